@@ -1,0 +1,9 @@
+"""The package's own exceptions. The command line prints their message and no traceback."""
+
+
+class LfpStudyError(Exception):
+    """Something went wrong that the message explains in full."""
+
+
+class InputError(LfpStudyError, ValueError):
+    """A file, argument or setting is wrong."""

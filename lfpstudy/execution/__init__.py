@@ -1,0 +1,1 @@
+"""Running the tasks of a study on local processes or on Ray."""

@@ -1,0 +1,1 @@
+"""Trajectories of logistic fictitious play, and what theory predicts for them."""

@@ -1,0 +1,14 @@
+"""Sizes past which input is refused, before anything is allocated for it."""
+
+MAX_PAYOFF_FILE_BYTES = 1_000_000_000
+MAX_STUDY_FILE_BYTES = 1_000_000
+MAX_ACTIONS = 100_000  # of one player
+MAX_PAYOFFS = 25_000_000  # rows × columns
+MAX_PAYOFF = 1e100  # in absolute value
+MAX_PAYOFF_OVER_ETA = 1e9  # spread of the payoffs ÷ η; beyond it, rounding swamps the logits
+MAX_HORIZON = 10**12
+MAX_REPLAY_HORIZON = 10**9
+MAX_GAMES = 100_000
+MAX_CELLS = 1_000_000  # games × values of η
+MAX_TRAJECTORIES = 10**9  # in the whole study
+MAX_NEIGHBORHOODS = 100
