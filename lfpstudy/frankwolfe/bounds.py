@@ -1,0 +1,104 @@
+"""The paper's guarantees. `t` is an iteration or an array of them, within the bound's range."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lfpstudy.arrays import Floats
+from lfpstudy.errors import InputError
+from lfpstudy.frankwolfe import checks
+from lfpstudy.frankwolfe.problem import Problem, curvature, finite_kappa
+
+__all__ = [
+    "classical_fw_gap",
+    "classical_primal_gap",
+    "gfwda_gap",
+    "gfwda_iterations",
+    "ghadimi_fw_gap",
+    "nesterov_primal_gap",
+    "pena_gap",
+    "recursion",
+    "rho",
+]
+
+
+def rho(kappa: float) -> float:
+    """ρ(κ), by which GFWDA with the theorem's step contracts the duality gap."""
+    kappa = checks.number("kappa", kappa, zero=True)
+    return kappa if kappa <= 0.5 else 1 - 1 / (4 * kappa)
+
+
+def gfwda_gap(problem: Problem, t: ArrayLike, initial_gap: float) -> Floats:
+    """Δ(xᵗ, yᵗ) ≤ ρ(κ)ᵗ·Δ(x⁰, y⁰) for t ≥ 0, for GFWDA with `steps.theorem`."""
+    rate = rho(finite_kappa(problem, "GFWDA's bound"))
+    return checks.number("initial_gap", initial_gap, zero=True) * rate ** _times(t, first=0)
+
+
+def gfwda_iterations(problem: Problem, initial_gap: float, tolerance: float) -> int:
+    """Iterations of GFWDA that suffice for Δ ≤ ε: ⌈4κ·ln(Δ₀/ε)⌉ if κ > ½, else from κᵗ."""
+    kappa = finite_kappa(problem, "GFWDA's iteration count")
+    initial_gap = checks.number("initial_gap", initial_gap, zero=True)
+    tolerance = checks.number("tolerance", tolerance)
+    if initial_gap <= tolerance:
+        return 0
+    if kappa == 0:
+        return 1
+    per_e_fold = 4 * kappa if kappa > 0.5 else -1 / math.log(kappa)
+    return max(1, math.ceil(per_e_fold * (math.log(initial_gap) - math.log(tolerance))))
+
+
+def classical_primal_gap(problem: Problem, t: ArrayLike) -> Floats:
+    """δ(xᵗ) ≤ 2L·D̄²/(t + 1) for t ≥ 1, for GFW with `steps.open_loop` or `steps.adaptive`."""
+    return 2 * curvature(problem, "the classical bound") / (_times(t, first=1) + 1)
+
+
+def classical_fw_gap(problem: Problem, t: ArrayLike) -> Floats:
+    """Ḡₜ ≤ 8L·D̄²/(t + 1) for t ≥ 1, for the same two rules."""
+    return 4 * classical_primal_gap(problem, t)
+
+
+def nesterov_primal_gap(problem: Problem, t: ArrayLike) -> Floats:
+    """δ(xᵗ) ≤ 27κ²μD²/((t + 1)(2t + 1)) for t ≥ 1, for GFW with `steps.nesterov`."""
+    kappa = finite_kappa(problem, "Nesterov's bound")
+    if math.isinf(problem.diameter):
+        raise InputError(
+            f"Nesterov's bound needs a bounded dom h, but {type(problem).__name__} has no finite "
+            "diameter"
+        )
+    t = _times(t, first=1)
+    return 27 * problem.mu * np.square(kappa * problem.diameter) / ((t + 1) * (2 * t + 1))
+
+
+def ghadimi_fw_gap(problem: Problem, t: ArrayLike, initial_primal_gap: float) -> Floats:
+    """Ḡₜ ≤ 4δ(x⁰)(1 + 4κ)(1 − 1/(2(1 + 4κ)))ᵗ for t ≥ 1, for GFW with `steps.ghadimi`.
+
+    G(x⁰) may stand in for δ(x⁰), which it bounds.
+    """
+    scale = 1 + 4 * finite_kappa(problem, "Ghadimi's bound")
+    delta = checks.number("initial_primal_gap", initial_primal_gap, zero=True)
+    return 4 * delta * scale * (1 - 1 / (2 * scale)) ** _times(t, first=1)
+
+
+def pena_gap(problem: Problem, t: ArrayLike, initial_gap: float) -> Floats:
+    """G̃ₜ ≤ G̃₀(1 − ½·min{1, 1/(2κ)})ᵗ for t ≥ 0, for GFW with `steps.line_search`."""
+    rate = 1 - 0.5 / max(1, 2 * finite_kappa(problem, "Peña's bound"))
+    return checks.number("initial_gap", initial_gap, zero=True) * rate ** _times(t, first=0)
+
+
+def recursion(t: ArrayLike, t0: int, V0: float, C: float) -> Floats:
+    """Vₜ ≤ (t₀(t₀ + 1)·V0 + 4C(t − t₀))/(t(t + 1)) for t > t₀, where V0 is V at t₀.
+
+    It holds if Vₜ₊₁ ≤ (1 − αₜ)Vₜ + αₜ²C from t₀ on, with αₜ = 2/(t + 2).
+    """
+    t0 = checks.count("t0", t0)
+    V0, C = checks.number("V0", V0, zero=True), checks.number("C", C, zero=True)
+    t = _times(t, first=t0 + 1)
+    return (t0 * (t0 + 1) * V0 + 4 * C * (t - t0)) / (t * (t + 1))
+
+
+def _times(t: ArrayLike, first: int) -> Floats:
+    times = checks.real_array("t", t)
+    if np.any(times < first):
+        raise InputError(f"this bound holds only for t ≥ {first}, not at t = {times.min():g}")
+    return times

@@ -1,0 +1,151 @@
+"""The problem min p(x) = f(Ax) + h(x), as the methods see it."""
+
+import math
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lfpstudy.arrays import Floats
+from lfpstudy.errors import InputError
+from lfpstudy.frankwolfe import checks
+
+
+class Problem(ABC):
+    """Subclass this with `f`, `grad_f`, `h` and `oracle`, and for GFWDA `f_conjugate`.
+
+    A               m × n array or SciPy sparse matrix
+    L               Lipschitz constant of ∇f
+    mu              modulus of strong convexity of h; 0 if it has none
+    norm            operator norm ‖A‖; by default the spectral norm
+    diameter        D, of dom h
+    image_diameter  D̄, of A(dom h); by default its upper bound ‖A‖·D
+
+    The constants may refer to any norms on x and on Ax, but all to the same two.
+    """
+
+    def __init__(
+        self,
+        A: Any,
+        *,
+        L: float,
+        mu: float = 0.0,
+        norm: float | None = None,
+        diameter: float = math.inf,
+        image_diameter: float | None = None,
+    ) -> None:
+        self.A = checks.matrix("A", A)
+        self.L = checks.number("L", L)
+        self.mu = checks.number("mu", mu, zero=True)
+        self.diameter = checks.number("diameter", diameter, zero=True, infinite=True)
+        if norm is not None:
+            norm = checks.number("norm", norm, zero=True)
+        if image_diameter is not None:
+            image_diameter = checks.number(
+                "image_diameter", image_diameter, zero=True, infinite=True
+            )
+        self._norm = norm
+        self._image_diameter = image_diameter
+
+    @abstractmethod
+    def f(self, u: Floats) -> float:
+        """The smooth convex term, at u = Ax."""
+
+    @abstractmethod
+    def grad_f(self, u: Floats) -> Floats:
+        """∇f(u)."""
+
+    @abstractmethod
+    def h(self, x: Floats) -> float:
+        """The simple convex term; infinity outside its domain."""
+
+    @abstractmethod
+    def oracle(self, c: Floats) -> Floats:
+        """A minimiser of ⟨c, x⟩ + h(x)."""
+
+    def f_conjugate(self, y: Floats) -> float:
+        """f*(y) = sup ⟨y, u⟩ − f(u)."""
+        raise InputError(f"{type(self).__name__} must define f_conjugate for the duality gap")
+
+    def h_conjugate(self, z: Floats) -> float:
+        """h*(z) = sup ⟨z, x⟩ − h(x), which the oracle attains."""
+        v = self.oracle(-z)
+        return float(z @ v - self.h(v))
+
+    def f_gap(self, u: Floats, y: Floats) -> float:
+        """f(u) + f*(y) − ⟨y, u⟩ ≥ 0. Override it with a form that does not cancel, if any."""
+        return float(self.f(u) + self.f_conjugate(y) - y @ u)
+
+    def h_gap(self, x: Floats, c: Floats, v: Floats) -> float:
+        """h(x) + h*(−c) + ⟨c, x⟩ ≥ 0, given v = oracle(c). Override it like `f_gap`."""
+        return float(c @ (x - v) + (self.h(x) - self.h(v)))
+
+    def objective(self, x: ArrayLike) -> float:
+        """p(x)."""
+        x = checks.vector("x", x, self.A.shape[1])
+        return float(self.f(self.A @ x) + self.h(x))
+
+    def duality_gap(self, x: ArrayLike, y: ArrayLike) -> float:
+        """Δ(x, y) = f(Ax) + h(x) + f*(y) + h*(−Aᵀy); infinity outside dom h × dom f*."""
+        m, n = self.A.shape
+        x, y = checks.vector("x", x, n), checks.vector("y", y, m)
+        if math.isinf(self.h(x)) or math.isinf(self.f_conjugate(y)):
+            return math.inf
+        c = self.A.T @ y
+        return self.f_gap(self.A @ x, y) + self.h_gap(x, c, self.oracle(c))
+
+    @property
+    def norm(self) -> float:
+        """‖A‖."""
+        if self._norm is None:
+            self._norm = _spectral_norm(self.A)
+        return self._norm
+
+    @property
+    def image_diameter(self) -> float:
+        """D̄, or an upper bound on it."""
+        if self._image_diameter is not None:
+            return self._image_diameter
+        return self.norm * self.diameter if self.diameter < math.inf else math.inf
+
+    @property
+    def kappa(self) -> float:
+        """The condition number L‖A‖²/μ; infinity if μ = 0."""
+        return (self.L * self.norm) * (self.norm / self.mu) if self.mu > 0 else math.inf
+
+
+def require_strong_convexity(problem: Problem, needed_by: str) -> None:
+    """Refuse a problem with μ = 0, in the name of whatever needs μ > 0."""
+    if problem.mu == 0:
+        raise InputError(
+            f"{needed_by} needs a strongly convex h, but {type(problem).__name__} has mu = 0"
+        )
+
+
+def finite_kappa(problem: Problem, needed_by: str) -> float:
+    """κ, or a refusal in the name of whatever needs it."""
+    require_strong_convexity(problem, needed_by)
+    return checks.number("the condition number kappa", problem.kappa, zero=True)
+
+
+def curvature(problem: Problem, needed_by: str) -> float:
+    """L·D̄², or a refusal in the name of whatever needs it."""
+    image_diameter = problem.image_diameter
+    if math.isinf(image_diameter):
+        raise InputError(
+            f"{needed_by} needs a bounded dom h, but {type(problem).__name__} has no finite "
+            "diameter or image_diameter"
+        )
+    return problem.L * image_diameter * image_diameter
+
+
+def _spectral_norm(A: Any) -> float:
+    if isinstance(A, np.ndarray):
+        return float(np.linalg.norm(A, 2))
+    if min(A.shape) == 1 or A.count_nonzero() == 0:  # ARPACK takes neither
+        return math.sqrt(A.multiply(A).sum())
+    from scipy.sparse.linalg import svds
+
+    start = np.random.default_rng(0).standard_normal(min(A.shape))
+    return float(svds(A, k=1, v0=start, return_singular_vectors=False)[0])

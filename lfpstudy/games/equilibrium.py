@@ -1,0 +1,88 @@
+"""The reference equilibrium x* = Pₓ(y*), y* = P_y(x*), with a certificate."""
+
+from dataclasses import dataclass, field
+
+from numpy.typing import ArrayLike
+
+from lfpstudy.arrays import Floats
+from lfpstudy.errors import LfpStudyError
+from lfpstudy.frankwolfe import gfwda
+from lfpstudy.games import logit, newton
+from lfpstudy.games.problem import NormalisedGame
+
+MAX_RESIDUAL = 1e-10
+# In units of η. By Pinsker's inequality the residual is at most 2√(Δ/η), and by strong convexity
+# so is ‖x − x*‖₁ + ‖y − y*‖₁.
+_CERTIFIED_GAP = (MAX_RESIDUAL / 2) ** 2
+_TARGET_GAP = 1e-27  # of GFWDA on its own, a little above its rounding floor
+_MAX_ITERATIONS = 2_500  # the theorem's count for that target at κ = 8 is below this
+_LARGE_GAME = 50_000  # payoffs
+
+
+@dataclass(frozen=True, eq=False)
+class Equilibrium:
+    """A solver's answer. If `certified`, x and y are within 1e-10 of x* and y* in ℓ₁."""
+
+    x: Floats  # the minimising column player's strategy
+    y: Floats  # the maximising row player's
+    log_x: Floats = field(repr=False)  # ln Pₓ(y), finite where x underflows
+    log_y: Floats = field(repr=False)  # ln P_y(x)
+    value: float  # yᵀAx + η·Σ x ln x − η·Σ y ln y
+    gap: float
+    residual: float
+    kappa: float  # the paper's, of the payoffs as given
+    iterations: int  # of GFWDA
+    newton_steps: int
+    route: str  # "gfwda" or "newton+gfwda"
+    certified: bool
+
+
+def equilibrium(A: ArrayLike, eta: float) -> Equilibrium:
+    """The logit equilibrium of the m × n game A, whose rows maximise and whose columns minimise.
+
+    Raises LfpStudyError if it cannot be certified to a residual of 1e-10.
+    """
+    answer = solve(A, eta)
+    if not answer.certified:
+        raise LfpStudyError(
+            f"the equilibrium at eta = {eta:g} could not be certified to {MAX_RESIDUAL:g}: the "
+            f"best point found has residual {answer.residual:.2g} and gap {answer.gap:.2g}. "
+            "Rounding error grows with the spread of the payoffs over eta, so use a larger eta."
+        )
+    return answer
+
+
+def solve(A: ArrayLike, eta: float) -> Equilibrium:
+    """Like `equilibrium`, but an answer that cannot be certified is returned, marked as such."""
+    A = logit.check_game(A, eta)
+    eta = float(eta)
+    game = NormalisedGame(A, eta)
+
+    # GFWDA takes about 65κ iterations, Newton's method a few dozen dearer steps whatever κ is.
+    if game.kappa <= (8 if A.size <= _LARGE_GAME else 1):
+        route, newton_steps = "gfwda", 0
+        run = gfwda(game, tolerance=_TARGET_GAP, max_iterations=_MAX_ITERATIONS)
+    else:
+        route = "newton+gfwda"
+        x, y, newton_steps = newton.follow_path(game.A)
+        # GFWDA's step is too short to improve on Newton's point, so it only applies its test.
+        run = gfwda(game, x, y, tolerance=_CERTIFIED_GAP, max_iterations=0)
+
+    x, y = run.x, run.y
+    log_x, log_y = logit.log_responses(A, eta, x, y)
+    residual = logit.residual(A, eta, x, y)
+    value = float(y @ game.A @ x) + game.h(x) - game.h(y)
+    return Equilibrium(
+        x=x,
+        y=y,
+        log_x=log_x,
+        log_y=log_y,
+        value=logit.midrange(A) + eta * value,
+        gap=logit.gap(A, eta, x, y),
+        residual=residual,
+        kappa=logit.kappa(A, eta),
+        iterations=run.iterations,
+        newton_steps=newton_steps,
+        route=route,
+        certified=run.gap <= _CERTIFIED_GAP and residual <= MAX_RESIDUAL,
+    )

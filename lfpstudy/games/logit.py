@@ -1,0 +1,115 @@
+"""Logit responses and the duality gap of a zero-sum game.
+
+A is m × n. The column player's x ∈ Δₙ minimises yᵀAx, and the row player's y ∈ Δₘ maximises it.
+Only `check_game` validates its arguments.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lfpstudy import limits
+from lfpstudy.arrays import Floats
+from lfpstudy.errors import InputError
+from lfpstudy.frankwolfe import checks
+
+_SERIES_BELOW = 1e-3
+
+
+def check_game(A: ArrayLike, eta: float) -> Floats:
+    """The payoffs as a C-ordered float matrix, or an InputError that says what is wrong."""
+    eta = checks.number("eta", eta)
+    if hasattr(A, "tocsr"):
+        raise InputError("the payoff matrix must be dense: convert it with .toarray()")
+    payoff = checks.matrix("the payoff matrix", A)
+    m, n = payoff.shape
+    if max(m, n) > limits.MAX_ACTIONS or m * n > limits.MAX_PAYOFFS:
+        raise InputError(
+            f"the game is {m} × {n}; the limits are {limits.MAX_ACTIONS:,} actions for a player "
+            f"and {limits.MAX_PAYOFFS:,} payoffs"
+        )
+    low, high = float(payoff.min()), float(payoff.max())
+    if max(-low, high) > limits.MAX_PAYOFF:
+        raise InputError(
+            f"a payoff has size {max(-low, high):g}, above the limit of {limits.MAX_PAYOFF:g}: "
+            "divide the payoffs and eta by the same number"
+        )
+    if high - low > limits.MAX_PAYOFF_OVER_ETA * eta:
+        raise InputError(
+            f"eta = {eta:g} is too small for payoffs that span {high - low:g}: rounding swamps "
+            f"the logits below eta = {(high - low) / limits.MAX_PAYOFF_OVER_ETA:g}"
+        )
+    return np.ascontiguousarray(payoff)
+
+
+def midrange(A: Floats) -> float:
+    """The constant whose removal makes max|A| least."""
+    return float(A.max() + A.min()) / 2
+
+
+def normalise(A: Floats, eta: float) -> Floats:
+    """The centred matrix that has the same responses at η = 1."""
+    return (A - midrange(A)) / eta
+
+
+def log_sum_exp(logits: Floats) -> float:
+    """ln Σ exp(logits)."""
+    top = logits.max()
+    return float(top + np.log(np.exp(logits - top).sum()))
+
+
+def log_softmax(logits: Floats) -> Floats:
+    """ln softmax(logits), finite even where the probability underflows."""
+    shifted = logits - logits.max()
+    return shifted - np.log(np.exp(shifted).sum())
+
+
+def softmax(logits: Floats) -> Floats:
+    """exp(logits), scaled to sum to 1."""
+    weights = np.exp(logits - logits.max())
+    return weights / weights.sum()
+
+
+def log_responses(A: Floats, eta: float, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """ln Pₓ(y) = ln softmax(−Aᵀy/η) and ln P_y(x) = ln softmax(Ax/η)."""
+    B = normalise(A, eta)
+    return log_softmax(-(y @ B)), log_softmax(B @ x)
+
+
+def kl_divergence(p: Floats, log_w: Floats) -> float:
+    """KL(p ‖ w), summed from the non-negative terms p·d − p + w with d = ln p − ln w."""
+    w = np.exp(log_w)
+    played = p > 0
+    d = np.log(np.where(played, p, 1.0)) - log_w
+    # Near d = 0 a term cancels, so take its series.
+    near = played & (np.abs(d) < _SERIES_BELOW)
+    series = w * d * d * (1 / 2 + d * (1 / 3 + d * (1 / 8 + d / 30)))
+    return float(np.where(near, series, p * d - p + w).sum())
+
+
+def gap(A: Floats, eta: float, x: Floats, y: Floats) -> float:
+    """Δ(x, y) = η·[KL(x ‖ Pₓ(y)) + KL(y ‖ P_y(x))], a form that is never negative."""
+    log_w, log_s = log_responses(A, eta, x, y)
+    return eta * (kl_divergence(x, log_w) + kl_divergence(y, log_s))
+
+
+def residual(A: Floats, eta: float, x: Floats, y: Floats) -> float:
+    """‖x − Pₓ(y)‖₁ + ‖y − P_y(x)‖₁."""
+    log_w, log_s = log_responses(A, eta, x, y)
+    return float(np.abs(x - np.exp(log_w)).sum() + np.abs(y - np.exp(log_s)).sum())
+
+
+def kappa(A: Floats, eta: float) -> float:
+    """The paper's condition number max|A|²/η², of A as given."""
+    ratio = float(np.abs(A).max()) / float(eta)
+    return ratio * ratio
+
+
+def max_gap(A: Floats, eta: float) -> float:
+    """Δ_max. The gap is convex and separable, so each player's worst strategy is pure."""
+    B = normalise(A, eta)
+    return eta * (_largest_log_sum_exp(B.T) + _largest_log_sum_exp(-B))
+
+
+def _largest_log_sum_exp(rows: Floats) -> float:
+    top = rows.max(axis=1)
+    return float((top + np.log(np.exp(rows - top[:, None]).sum(axis=1))).max())
