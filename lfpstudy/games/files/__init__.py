@@ -1,0 +1,105 @@
+"""Read a payoff matrix from delimited text, .npy, .xlsx or .nfg. See docs/payoff-files.md."""
+
+import os
+import re
+from pathlib import Path
+
+from lfpstudy import limits
+from lfpstudy.arrays import Floats
+from lfpstudy.errors import InputError
+from lfpstudy.games.files.delimited import read_delimited
+from lfpstudy.games.files.game import LabelledGame
+from lfpstudy.games.files.nfg import read_nfg
+from lfpstudy.games.files.npy import read_npy
+from lfpstudy.games.files.options import ReadOptions
+from lfpstudy.games.files.xlsx import read_xlsx
+from lfpstudy.text import decode
+
+__all__ = ["LabelledGame", "ReadOptions", "read_game", "read_payoff"]
+
+# By their first bytes. Some of these would pass for a table under a comment or a title.
+_FOREIGN_FORMATS = {
+    b"\xd0\xcf\x11\xe0": "an .xls or password-protected workbook",
+    b"MATLAB 5.0 MAT": "a MATLAB .mat file",
+    b"MATLAB 7.3 MAT": "a MATLAB .mat file",
+    b"%%MatrixMarket": "a Matrix Market file",
+    b"EFG 2 ": "a game in extensive form",
+    b"\x1f\x8b": "a compressed file",
+    b"\x80\x04\x95": "a pickle, which could run code",
+    b"\x80\x05\x95": "a pickle, which could run code",
+}
+
+
+def read_payoff(
+    path: str | os.PathLike[str],
+    *,
+    header: bool | None = None,
+    row_labels: bool | None = None,
+    skip_rows: int | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+) -> Floats:
+    """Read the m × n payoffs of the row player, who maximises.
+
+    What an option leaves at None is detected. A file that is broken, or that can be read in two
+    ways, raises `InputError` with the place and the option that settles it.
+
+    Args:
+        header: whether the table's first row holds labels.
+        row_labels: whether its first column holds labels.
+        skip_rows: how many lines at the top of the file to ignore.
+        separator: one character, "tab", or "space" for any run of blanks.
+        decimal: "." or ",". Once it is given, thousands may be grouped.
+        sheet: the name of a workbook's sheet.
+        encoding: the encoding of text that has no byte-order mark.
+    """
+    options = ReadOptions(
+        header=header,
+        row_labels=row_labels,
+        skip_rows=skip_rows,
+        separator=separator,
+        decimal=decimal,
+        sheet=sheet,
+        encoding=encoding,
+    )
+    return read_game(path, options).payoff
+
+
+def read_game(path: str | os.PathLike[str], options: ReadOptions | None = None) -> LabelledGame:
+    """Read a game with its labels. The file's content decides its format, not its name."""
+    try:
+        return _read(Path(path), options or ReadOptions())
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror or error}") from None
+
+
+def _read(path: Path, options: ReadOptions) -> LabelledGame:
+    source = str(path)
+    if not path.is_file():
+        raise InputError(f"{source} {'is not a file' if path.exists() else 'does not exist'}")
+    if (size := path.stat().st_size) > limits.MAX_PAYOFF_FILE_BYTES:
+        raise InputError(
+            f"{source} has {size:,} bytes; the limit is {limits.MAX_PAYOFF_FILE_BYTES:,}"
+        )
+    with path.open("rb") as file:
+        head = file.read(16)
+    for start, name in _FOREIGN_FORMATS.items():
+        if head.startswith(start):
+            raise InputError(f"{source} is {name}. Save the matrix as .csv, .xlsx, .npy or .nfg.")
+
+    if head.startswith(b"\x93NUMPY"):
+        options.allow_only((), source)
+        return read_npy(path)
+    if head.startswith(b"PK\x03\x04"):
+        options.allow_only(("header", "row_labels", "skip_rows", "decimal", "sheet"), source)
+        return read_xlsx(path, options)
+    text = decode(path.read_bytes(), source, options.encoding)
+    if re.match(r"\s*NFG\s+\d", text) or path.suffix.lower() == ".nfg":
+        options.allow_only(("encoding",), source)
+        return read_nfg(text, source)
+    options.allow_only(
+        ("header", "row_labels", "skip_rows", "separator", "decimal", "encoding"), source
+    )
+    return read_delimited(text, source, options)

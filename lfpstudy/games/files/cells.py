@@ -1,0 +1,71 @@
+"""What one cell of a table holds: a number, a word, or something that is neither."""
+
+import re
+
+_MINUS_SIGNS = "−–‐‑‒—﹣－"
+_NUMBER = re.compile(
+    r"[+-]?(?:(?:\d+(?:\.\d*|,\d+)?|\.\d+)(?:[eE][+-]?\d+)?|\d{1,300} ?/ ?\d{1,300})", re.ASCII
+)
+_GROUPED = {
+    ".": re.compile(r"[+-]?[1-9]\d{0,2}(?:[,'’\s]\d{3})+(?:\.\d+)?"),
+    ",": re.compile(r"[+-]?[1-9]\d{0,2}(?:[.'’\s]\d{3})+(?:,\d+)?"),
+}
+_ERROR_VALUE = re.compile(r"#[^\s#a-z\d][^\s#a-z]+|(?:Err|Fehler):\d+")  # in any language
+_NOT_A_VALUE = re.compile(
+    r"\W*(?:nan|na|n/a|n\.a|nat|null|nil|none|missing|inf|infinity|true|false)\W*", re.IGNORECASE
+)
+_DAMAGED_NUMBER = re.compile(
+    r"""  \W*\d.*                                 # 1O, 5%, $2, (3), a date
+        | [\W\d_lIOo]*                            # no letter but those typed for 0 and 1
+        | [\x80-\u036f\u2000-\u20cf]+[\d.,]+      # a minus sign in the wrong encoding
+    """,
+    re.VERBOSE | re.DOTALL,
+)
+_R_INDEX = re.compile(r"\[,\d+\]|\[\d+,\]")
+
+
+def plain_minus(text: str) -> str:
+    if not text.isascii():
+        for sign in _MINUS_SIGNS:
+            text = text.replace(sign, "-")
+    return text
+
+
+def is_number(cell: str) -> bool:
+    """Whether it is spelled as a number, with either decimal mark."""
+    return bool(_NUMBER.fullmatch(plain_minus(cell)))
+
+
+def is_grouped(cell: str) -> bool:
+    """Whether it can be a number whose thousands are grouped."""
+    return any(pattern.fullmatch(plain_minus(cell)) for pattern in _GROUPED.values())
+
+
+def is_error_value(cell: str) -> bool:
+    """Whether it is what a spreadsheet shows for a failed formula, such as #DIV/0!."""
+    return bool(_ERROR_VALUE.fullmatch(cell))
+
+
+def is_word(cell: str) -> bool:
+    """Whether it is text that nobody would have meant as a payoff."""
+    return bool(_R_INDEX.fullmatch(cell)) or not (
+        _DAMAGED_NUMBER.fullmatch(cell) or _NOT_A_VALUE.fullmatch(cell) or is_error_value(cell)
+    )
+
+
+def parse_number(cell: str, decimal: str, allow_groups: bool) -> float | None:
+    """The nearest float, or None if the cell is not a number with this decimal mark."""
+    cell = plain_minus(cell)
+    if allow_groups and _GROUPED[decimal].fullmatch(cell):
+        cell = re.sub(rf"[^\d{decimal}+-]", "", cell)
+    if not _NUMBER.fullmatch(cell) or ("," if decimal == "." else ".") in cell:
+        return None
+    numerator, _, denominator = cell.partition("/")
+    if not denominator:
+        return float(cell.replace(",", "."))
+    return int(numerator) / int(denominator) if int(denominator) else None
+
+
+def quote(cell: str) -> str:
+    """A cell as a message shows it: short, and with control characters escaped."""
+    return repr(cell if len(cell) <= 40 else cell[:39] + "…")

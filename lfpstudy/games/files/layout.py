@@ -1,0 +1,225 @@
+"""Find the table in a grid: where it lies, and whether it has labels."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, replace
+from itertools import takewhile
+
+from lfpstudy.errors import InputError
+from lfpstudy.games.files.cells import is_error_value, is_number, is_word, quote
+from lfpstudy.games.files.grid import CELL_BREAK, Grid, Row
+from lfpstudy.games.files.options import ReadOptions, setting
+
+_SUMMARY = re.compile(
+    r"(?:grand |row |column )?(?:totals?|sum|summe|gesamt|mean|average):?", re.IGNORECASE
+)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The payoffs are the columns left:right of `body`. Row labels stand just before them."""
+
+    header: Row | None
+    body: list[Row]
+    left: int
+    right: int
+    row_labels: tuple[str, ...] | None
+
+    @property
+    def column_labels(self) -> tuple[str, ...] | None:
+        return tuple(self.header.between(self.left, self.right)) if self.header else None
+
+
+def find_layout(grid: Grid, options: ReadOptions) -> Layout:
+    rows = _without_notes(grid.rows)
+    if not rows:
+        raise InputError(f"{grid.source} holds no payoffs")
+    widths = Counter(row.stop for row in rows if any(map(is_number, row.cells)))
+    right = max(widths, key=lambda stop: (widths[stop], stop), default=rows[-1].stop)
+    titles, rows = _split_off_titles(grid, rows, right, options)
+
+    left = min(row.start for row in rows)
+    top = rows[0].between(left, right)
+    side = [row.first if row.start == left else "" for row in rows]
+    if top and not top[0] and options.header is not False:
+        has_header, has_labels = _labels_by_corner(grid, rows[0], left, top[1:], side[1:], options)
+    else:
+        names = top[1:] if options.row_labels or _are_names(side[1:]) else top
+        has_header = _decide(options.header, len(names) > 1 and _are_names(names))
+        names = side[has_header:]
+        has_labels = _decide(options.row_labels, len(names) > 1 and _are_names(names))
+
+    layout = Layout(
+        header=rows[0] if has_header else None,
+        body=rows[has_header:],
+        left=left + has_labels,
+        right=right,
+        row_labels=tuple(side[has_header:]) if has_labels else None,
+    )
+    if layout.body and layout.left < right:
+        _check_title(grid, titles, layout, options)
+        _check_numbering(grid, layout, options)
+        _check_summaries(grid, layout, options)
+    return layout
+
+
+def _decide(option: bool | None, detected: bool) -> bool:
+    return detected if option is None else option
+
+
+def _are_names(cells: list[str]) -> bool:
+    """Whether they are distinct pieces of text, at least one of them a word."""
+    return _are_text(cells) and any(map(is_word, cells)) and len(set(cells)) == len(cells)
+
+
+def _are_text(cells: list[str]) -> bool:
+    return all(cell and not is_number(cell) and not is_error_value(cell) for cell in cells)
+
+
+def _are_ids(cells: list[str]) -> bool:
+    """Whether they are distinct whole numbers, as in the index of a data frame."""
+    return all(map(str.isdecimal, cells)) and len(set(cells)) == len(cells)
+
+
+def _count_from(start: int, cells: list[str]) -> bool:
+    return all(cell == str(number) for number, cell in enumerate(cells, start))
+
+
+def _count(cells: list[str]) -> bool:
+    return _count_from(0, cells) or _count_from(1, cells)
+
+
+def _is_prose(row: Row, right: int) -> bool:
+    """Whether it is a line of text, which no slip could have made of a row of payoffs."""
+    cells = row.cells[row.start :]
+    if any(map(is_error_value, cells)):
+        return False
+    words, numbers = sum(map(is_word, cells)), sum(map(is_number, cells))
+    if numbers:  # "Payoffs of player 1"
+        return row.spaced and words > numbers and numbers < right - 1 and row.stop != right
+    return words > 0 or (len(cells) == 1 < right and any(map(is_word, row.first.split())))
+
+
+def _without_notes(rows: list[Row]) -> list[Row]:
+    """Drop the text that stands below the table, after an empty line."""
+    right = max((row.stop for row in rows[:-1]), default=0)
+    end = len(rows) - len(list(takewhile(lambda row: _is_note(row, right), reversed(rows))))
+    return rows[:end] if 0 < end < len(rows) and rows[end].line > rows[end - 1].line + 1 else rows
+
+
+def _is_note(row: Row, right: int) -> bool:
+    return right > 1 and (row.spaced or row.stop == row.start + 1) and _is_prose(row, right)
+
+
+def _split_off_titles(
+    grid: Grid, rows: list[Row], right: int, options: ReadOptions
+) -> tuple[list[Row], list[Row]]:
+    """Split the rows into titles and table. A header that lacks its corner is given one."""
+    prose = len(list(takewhile(lambda row: _is_prose(row, right), rows[:-1])))
+    start = 0
+    for index, (row, below) in enumerate(zip(rows[:prose], rows[1:], strict=False)):
+        if index == prose - 1 and (
+            (row.stop == right and options.header is not False)
+            or _lacks_corner(grid, rows[index:], right, options)
+        ):
+            break
+        is_one_text = row.stop == row.start + 1 or (row.spaced and row.start == 0)
+        if below.line > row.line + 1 or (is_one_text and index == start):
+            start = index + 1 if row.stop != right or index < prose - 1 else start
+    titles, rows = rows[:start], rows[start:]
+    if _lacks_corner(grid, rows, right, options):
+        rows[0] = replace(rows[0], text=CELL_BREAK + rows[0].text, start=1, stop=right)
+    return titles, rows
+
+
+def _lacks_corner(grid: Grid, rows: list[Row], right: int, options: ReadOptions) -> bool:
+    """Whether the first row is a header with no cell above the row labels, as R writes it."""
+    first, *body = rows
+    if first.start or first.stop != right - 1 or not body or body[0].start:
+        return False
+    if options.header is False or options.row_labels is False:
+        return False
+    names, side = first.cells, [row.first for row in body]
+    if not (options.header or _are_names(names) or _count(names) or body[0].first_quoted):
+        return False
+    if options.row_labels or (body[0].first_quoted and side[0].isdecimal()):
+        return True
+    if not _are_ids(side):
+        return _are_names(side) and (len(names) > 1 or body[0].first_quoted)
+    if _count_from(1, [name.removeprefix("V") for name in names]) and names[0] == "V1":
+        return True
+    if len(names) == 1 or body[0].line > first.line + 1:
+        return False
+    if first.spaced and _are_names(names):
+        raise InputError(
+            f"{grid.place(first.line)} may be a title, or a header above numbered rows. Set "
+            f"{setting('row_labels', False)} for a title, or {setting('row_labels', True)}."
+        )
+    return True
+
+
+def _labels_by_corner(
+    grid: Grid, first: Row, left: int, top: list[str], side: list[str], options: ReadOptions
+) -> tuple[bool, bool]:
+    """An empty corner marks labels on both sides, unless it can be a missing payoff."""
+    named_top = _are_names(top) or (len(set(top)) > 1 and _are_text(top))
+    named_side = bool(side) and (_are_text(side) or any(map(is_word, side)))
+    numbered = _count(top) and (named_side or (_count(side) and len(top) + len(side) > 2))
+    if options.header is None and not (named_top or numbered):
+        raise InputError(
+            f"{grid.place(first.line, left)}: the cell is empty. Fill it in if it is a payoff; "
+            f"if this row holds labels, set {setting('header', True)}."
+        )
+    if options.row_labels is None and not (named_side or _are_ids(side)):
+        raise _label_doubt(grid.place(first.line, left), "the column below", "row_labels")
+    return True, _decide(options.row_labels, not any(map(is_error_value, side)))
+
+
+def _label_doubt(place: str, subject: str, option: str) -> InputError:
+    return InputError(
+        f"{place}: {subject} may hold labels or payoffs. "
+        f"Set {setting(option, True)} for labels, or {setting(option, False)} for payoffs."
+    )
+
+
+def _check_title(grid: Grid, titles: list[Row], layout: Layout, options: ReadOptions) -> None:
+    """Doubt a title that stands where a row label would."""
+    if titles and layout.row_labels and not layout.header and titles[-1].start == layout.left - 1:
+        title = titles[-1]
+        if title.line + 1 == layout.body[0].line:
+            raise InputError(
+                f"{grid.place(title.line, title.start)}: {quote(title.first)} may be a title or "
+                f"a row without its payoffs. For a title, set {setting('skip_rows', title.line)}."
+            )
+
+
+def _check_numbering(grid: Grid, layout: Layout, options: ReadOptions) -> None:
+    """Doubt a first row or column of payoffs that counts 0, 1, 2, … or 1, 2, 3, …."""
+    body, left, right = layout.body, layout.left, layout.right
+    if len(body) == right - left == 2 and not any(re.search("[.,]", row.text) for row in body):
+        return  # small whole numbers count by chance, and a single action would remain
+    top, side = body[0].between(left, right), [row.first for row in body]
+    for option, kind, cells, is_open, other_side in (
+        ("header", "row", top, not layout.header, layout.row_labels),
+        ("row_labels", "column", side, not layout.row_labels, layout.header),
+    ):
+        counts = _count(cells) if other_side or len(cells) > 3 else _count_from(0, cells)
+        if is_open and getattr(options, option) is None and min(len(top), len(side)) > 1 and counts:
+            subject = f"the first {kind} counts {cells[0]}, {cells[1]}, … and"
+            raise _label_doubt(grid.place(body[0].line, left), subject, option)
+
+
+def _check_summaries(grid: Grid, layout: Layout, options: ReadOptions) -> None:
+    """Doubt a last row or column that is labelled as a total."""
+    last = []
+    if layout.row_labels and options.row_labels is None:
+        last.append((layout.row_labels[-1], layout.body[-1].line, layout.left - 1, "row_labels"))
+    if layout.header and options.header is None:
+        label = layout.header.between(layout.right - 1, layout.right)[0]
+        last.append((label, layout.header.line, layout.right - 1, "header"))
+    for label, line, column, option in last:
+        if _SUMMARY.fullmatch(label):
+            raise InputError(
+                f"{grid.place(line, column)}: {quote(label)} looks like a summary of the payoffs. "
+                f"Delete it, or set {setting(option, True)} if it is an action."
+            )

@@ -1,0 +1,154 @@
+"""Gambit's .nfg files, with a list of payoffs or a list of outcomes."""
+
+import re
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import lru_cache
+
+import numpy as np
+
+from lfpstudy import limits
+from lfpstudy.errors import InputError
+from lfpstudy.games.files.cells import plain_minus, quote
+from lfpstudy.games.files.game import LabelledGame, check_shape, out_of_range, too_large
+
+_TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*+"|[{}"]|[^\s{}",]+', re.DOTALL)
+# The bounds keep exact arithmetic quick.
+_RATIONAL = re.compile(
+    r"[+-]?(?:(?=\.?\d)\d{0,400}(?:\.\d{0,400})?(?:[eE][+-]?\d{1,3})?|\d{1,400}/0{0,9}[1-9]\d{0,400})",
+    re.ASCII,
+)
+
+Outcome = tuple[Fraction, Fraction]
+
+
+class _Tokens:
+    """A cursor over the tokens of a file. `next` is empty at the end."""
+
+    def __init__(self, text: str, source: str) -> None:
+        self._text, self._source = text, source
+        self._matches = _TOKEN.finditer(text)
+        self.next, self._next_at = "", 0
+        self.take()
+
+    def take(self) -> str:
+        taken, self._taken_at = self.next, self._next_at
+        found = next(self._matches, None)
+        self.next, self._next_at = (found[0], found.start()) if found else ("", len(self._text))
+        return taken
+
+    def place(self) -> str:
+        """Where the token that was taken last begins."""
+        line = self._text.count("\n", 0, self._taken_at) + 1
+        column = self._taken_at - self._text.rfind("\n", 0, self._taken_at)
+        return f"{self._source}, line {line}, column {column}"
+
+    def expect(self, pattern: str, description: str) -> str:
+        token = self.take()
+        if not re.fullmatch(pattern, token, re.ASCII | re.DOTALL):
+            raise self._unexpected(token, description)
+        return token
+
+    def string(self) -> str:
+        return re.sub(r'\\(["\\])', r"\1", self.expect('".*"', "text in quotation marks")[1:-1])
+
+    def whole_number(self, description: str) -> int:
+        return int(self.expect(r"\d{1,18}", description))
+
+    def payoff(self) -> Fraction:
+        token = self.take()
+        if (value := _rational(token)) is None:
+            raise self._unexpected(token, "a payoff")
+        if abs(value.numerator) > int(limits.MAX_PAYOFF) * value.denominator:
+            raise out_of_range(self.place(), quote(token))
+        return value
+
+    def braces(self, most: int) -> Iterator[None]:
+        """Pass through a list in braces, stopping before each item."""
+        self.expect(r"\{", "'{'")
+        for _ in range(most + 1):
+            if self.next == "}":
+                self.take()
+                return
+            yield
+        raise too_large(f"{self.place()}: the game")
+
+    def _unexpected(self, token: str, description: str) -> InputError:
+        found = quote(token) if token else "the end of the file"
+        return InputError(f"{self.place()}: expected {description}, found {found}")
+
+
+@lru_cache(maxsize=4096)
+def _rational(token: str) -> Fraction | None:
+    token = plain_minus(token)
+    return Fraction(token) if _RATIONAL.fullmatch(token) else None
+
+
+def read_nfg(text: str, source: str) -> LabelledGame:
+    """Read the first player's payoffs, if the two players' payoffs have a constant sum."""
+    tokens = _Tokens(text, source)
+    for word in ("NFG", "1", "[RD]"):
+        tokens.expect(word, "the heading NFG 1 R")
+    tokens.string()  # the title
+    players = [tokens.string() for _ in tokens.braces(limits.MAX_ACTIONS)]
+    if len(players) != 2:
+        raise InputError(f"{source}: the game must have two players, not {len(players)}")
+    tokens.expect(r"\{", "'{'")
+    (rows, row_labels), (columns, column_labels) = _actions(tokens), _actions(tokens)
+    tokens.expect(r"\}", "'}' after the actions of two players")
+    check_shape(rows, columns, source)
+    if tokens.next.startswith('"'):
+        tokens.string()  # the comment
+
+    outcomes = (_from_outcomes if tokens.next == "{" else _from_payoffs)(tokens, rows * columns)
+    payoff = np.empty((rows, columns))
+    constant = None
+    for index, (first, second) in enumerate(outcomes):
+        column, row = divmod(index, rows)  # the first player's action changes fastest
+        if constant is None:
+            constant = first + second
+        if first + second != constant:
+            raise InputError(
+                f"{tokens.place()}: the game is not constant-sum. The payoffs add up to {constant} "
+                f"for the first actions, but to {first + second} for action {row + 1} against "
+                f"action {column + 1}."
+            )
+        payoff[row, column] = float(first)
+    return LabelledGame(payoff, row_labels, column_labels, players[0] or None, players[1] or None)
+
+
+def _actions(tokens: _Tokens) -> tuple[int, tuple[str, ...] | None]:
+    if tokens.next != "{":
+        return tokens.whole_number("a number of actions"), None
+    labels = tuple(tokens.string() for _ in tokens.braces(limits.MAX_ACTIONS))
+    return len(labels), labels if any(labels) else None
+
+
+def _from_payoffs(tokens: _Tokens, profiles: int) -> Iterator[Outcome]:
+    payoffs = (tokens.payoff() for _ in _exactly(tokens, 2 * profiles, "payoffs"))
+    return zip(payoffs, payoffs, strict=True)
+
+
+def _from_outcomes(tokens: _Tokens, profiles: int) -> Iterator[Outcome]:
+    outcomes = [(Fraction(0), Fraction(0))]  # number 0 is the null outcome
+    for _ in tokens.braces(limits.MAX_PAYOFFS):
+        tokens.expect(r"\{", "'{' before an outcome")
+        tokens.string()
+        outcomes.append((tokens.payoff(), tokens.payoff()))
+        tokens.expect(r"\}", "'}' after two payoffs")
+    for _ in _exactly(tokens, profiles, "outcome numbers"):
+        if (number := tokens.whole_number("an outcome number")) >= len(outcomes):
+            raise InputError(f"{tokens.place()}: there is no outcome {number}")
+        yield outcomes[number]
+
+
+def _exactly(tokens: _Tokens, count: int, what: str) -> Iterator[None]:
+    """Stop before each of the remaining tokens, which must number `count`."""
+    found = 0
+    while tokens.next and found < count:
+        found += 1
+        yield
+    if found < count:
+        raise InputError(f"{tokens.place()}: {count} {what} expected, {found} found")
+    if extra := tokens.take():
+        raise InputError(f"{tokens.place()}: {count} {what} expected, but {quote(extra)} follows")
