@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from numpy.typing import ArrayLike
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
 
 from lfpstudy.arrays import Floats
 from lfpstudy.errors import LfpStudyError
@@ -17,6 +18,8 @@ _CERTIFIED_GAP = (MAX_RESIDUAL / 2) ** 2
 _TARGET_GAP = 1e-27  # of GFWDA on its own, a little above its rounding floor
 _MAX_ITERATIONS = 2_500  # the theorem's count for that target at κ = 8 is below this
 _LARGE_GAME = 50_000  # payoffs
+# Past this, rounding in double precision could make a point look better than it is.
+_EXTENDED_PRECISION_KAPPA = 1e8
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,33 +59,42 @@ def solve(A: ArrayLike, eta: float) -> Equilibrium:
     """Like `equilibrium`, but an answer that cannot be certified is returned, marked as such."""
     A = logit.check_game(A, eta)
     eta = float(eta)
-    game = NormalisedGame(A, eta)
+    centre = logit.midrange(A)
+    game = NormalisedGame(A, eta, centre)
+    least_kappa = game.kappa
 
     # GFWDA takes about 65κ iterations, Newton's method a few dozen dearer steps whatever κ is.
-    if game.kappa <= (8 if A.size <= _LARGE_GAME else 1):
+    if least_kappa <= (8 if A.size <= _LARGE_GAME else 1):
         route, newton_steps = "gfwda", 0
         run = gfwda(game, tolerance=_TARGET_GAP, max_iterations=_MAX_ITERATIONS)
     else:
         route = "newton+gfwda"
-        x, y, newton_steps = newton.follow_path(game.A)
+        a, b, path_steps = newton.follow_path(game.A)
+        # One outlying payoff drags the midrange away from those in play, and costs them digits.
+        centre = logit.expected_payoff(A, np.exp(a), np.exp(b))
+        game = NormalisedGame(A, eta, centre)
+        x, y, polish_steps = newton.polish(game.A, a, b)
+        newton_steps = path_steps + polish_steps
         # GFWDA's step is too short to improve on Newton's point, so it only applies its test.
         run = gfwda(game, x, y, tolerance=_CERTIFIED_GAP, max_iterations=0)
 
     x, y = run.x, run.y
-    log_x, log_y = logit.log_responses(A, eta, x, y)
-    residual = logit.residual(A, eta, x, y)
-    value = float(y @ game.A @ x) + game.h(x) - game.h(y)
+    precision: DTypeLike = np.longdouble if least_kappa > _EXTENDED_PRECISION_KAPPA else np.float64
+    measured = A.astype(precision, copy=False)
+    log_x, log_y = logit.log_responses(measured, eta, x, y)
+    residual = logit.residual(measured, eta, x, y)
+    gap = logit.gap(measured, eta, x, y)
     return Equilibrium(
         x=x,
         y=y,
-        log_x=log_x,
-        log_y=log_y,
-        value=logit.midrange(A) + eta * value,
-        gap=logit.gap(A, eta, x, y),
+        log_x=log_x.astype(np.float64),
+        log_y=log_y.astype(np.float64),
+        value=centre + eta * (float(y @ game.A @ x) + game.h(x) - game.h(y)),
+        gap=gap,
         residual=residual,
         kappa=logit.kappa(A, eta),
         iterations=run.iterations,
         newton_steps=newton_steps,
         route=route,
-        certified=run.gap <= _CERTIFIED_GAP and residual <= MAX_RESIDUAL,
+        certified=max(run.gap, gap / eta) <= _CERTIFIED_GAP and residual <= MAX_RESIDUAL,
     )

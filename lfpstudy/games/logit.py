@@ -13,20 +13,20 @@ from lfpstudy.errors import InputError
 from lfpstudy.frankwolfe import checks
 
 _SERIES_BELOW = 1e-3
+_MIN_ETA, _MAX_ETA = 1e-200, 1e200  # so that gaps, which scale with η, stay in range
 
 
 def check_game(A: ArrayLike, eta: float) -> Floats:
     """The payoffs as a C-ordered float matrix, or an InputError that says what is wrong."""
     eta = checks.number("eta", eta)
+    if not _MIN_ETA <= eta <= _MAX_ETA:
+        raise InputError(f"eta must lie between {_MIN_ETA:g} and {_MAX_ETA:g}, not {eta:g}")
     if hasattr(A, "tocsr"):
         raise InputError("the payoff matrix must be dense: convert it with .toarray()")
+    if isinstance(A, np.ndarray) and A.ndim == 2:
+        _check_size(*A.shape)  # before converting allocates anything
     payoff = checks.matrix("the payoff matrix", A)
-    m, n = payoff.shape
-    if max(m, n) > limits.MAX_ACTIONS or m * n > limits.MAX_PAYOFFS:
-        raise InputError(
-            f"the game is {m} × {n}; the limits are {limits.MAX_ACTIONS:,} actions for a player "
-            f"and {limits.MAX_PAYOFFS:,} payoffs"
-        )
+    _check_size(*payoff.shape)
     low, high = float(payoff.min()), float(payoff.max())
     if max(-low, high) > limits.MAX_PAYOFF:
         raise InputError(
@@ -41,14 +41,27 @@ def check_game(A: ArrayLike, eta: float) -> Floats:
     return np.ascontiguousarray(payoff)
 
 
+def _check_size(m: int, n: int) -> None:
+    if max(m, n) > limits.MAX_ACTIONS or m * n > limits.MAX_PAYOFFS:
+        raise InputError(
+            f"the game is {m} × {n}; the limits are {limits.MAX_ACTIONS:,} actions for a player "
+            f"and {limits.MAX_PAYOFFS:,} payoffs"
+        )
+
+
 def midrange(A: Floats) -> float:
     """The constant whose removal makes max|A| least."""
     return float(A.max() + A.min()) / 2
 
 
-def normalise(A: Floats, eta: float) -> Floats:
-    """The centred matrix that has the same responses at η = 1."""
-    return (A - midrange(A)) / eta
+def expected_payoff(A: Floats, x: Floats, y: Floats) -> float:
+    """yᵀAx, which rounding may not take outside the payoffs' range."""
+    return float(min(max(y @ A @ x, A.min()), A.max()))
+
+
+def normalise(A: Floats, eta: float, centre: float | None = None) -> Floats:
+    """A matrix that has the same responses at η = 1, centred by default on the midrange."""
+    return (A - (midrange(A) if centre is None else centre)) / eta
 
 
 def log_sum_exp(logits: Floats) -> float:
@@ -71,7 +84,8 @@ def softmax(logits: Floats) -> Floats:
 
 def log_responses(A: Floats, eta: float, x: Floats, y: Floats) -> tuple[Floats, Floats]:
     """ln Pₓ(y) = ln softmax(−Aᵀy/η) and ln P_y(x) = ln softmax(Ax/η)."""
-    B = normalise(A, eta)
+    # This centre keeps the digits of the payoffs in play, whatever the offset or the outliers.
+    B = normalise(A, eta, expected_payoff(A, x, y))
     return log_softmax(-(y @ B)), log_softmax(B @ x)
 
 

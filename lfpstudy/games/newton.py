@@ -16,7 +16,9 @@ import numpy as np
 from lfpstudy.arrays import Floats
 from lfpstudy.games.logit import log_softmax
 
-_MAX_STEPS = 500
+_MAX_STEPS = 300
+_ROUNDING = 1e-15
+_PATIENCE = 3  # polishing steps that may fail to halve the error
 _STEPS_PER_STAGE = 8
 _FIRST_RATIO = 3.0  # between the s of successive stages
 _MAX_RATIO = 10.0
@@ -37,9 +39,14 @@ class _Point(NamedTuple):
     def error(self) -> float:
         return float(max(np.abs(self.error_a).max(), np.abs(self.error_b).max()))
 
+    @property
+    def relative_error(self) -> float:
+        pairs = (self.error_a, self.a), (self.error_b, self.b)
+        return float(max((np.abs(error) / (1 - logits)).max() for error, logits in pairs))
+
 
 def follow_path(B: Floats) -> tuple[Floats, Floats, int]:
-    """The best x and y found for the game B at η = 1, and the number of Newton steps taken."""
+    """Rough ln x* and ln y* of the game B at η = 1, and the number of Newton steps taken."""
     m, n = B.shape
     size = float(np.abs(B).max())
     a, b = log_softmax(np.zeros(n)), log_softmax(np.zeros(m))
@@ -55,12 +62,20 @@ def follow_path(B: Floats) -> tuple[Floats, Floats, int]:
                 ratio = min(ratio**1.5, _MAX_RATIO)
         else:
             ratio = math.sqrt(s / reached)
+    return a, b, steps
 
-    point = _evaluate(B, 1.0, a, b)
-    if reached == 1:
-        point, taken = _polish(B, size, point)
-        steps += taken
-    return point.x, point.y, steps
+
+def polish(B: Floats, a: Floats, b: Floats) -> tuple[Floats, Floats, int]:
+    """From rough ln x* and ln y*, step until only rounding is left. Returns x, y and the steps."""
+    size = float(np.abs(B).max())
+    best = point = _evaluate(B, 1.0, a, b)
+    steps = idle = 0
+    while best.relative_error > _ROUNDING and idle < _PATIENCE:
+        point = _step(B, 1.0, size, point)
+        steps += 1
+        idle = 0 if point.relative_error < best.relative_error / 2 else idle + 1
+        best = min(best, point, key=lambda candidate: candidate.relative_error)
+    return best.x, best.y, steps
 
 
 def _correct(B: Floats, s: float, size: float, point: _Point) -> tuple[_Point, int]:
@@ -73,18 +88,6 @@ def _correct(B: Floats, s: float, size: float, point: _Point) -> tuple[_Point, i
         point = _step(B, s, size, point)
         taken += 1
     return point, taken
-
-
-def _polish(B: Floats, size: float, point: _Point) -> tuple[_Point, int]:
-    """Step until only rounding error is left."""
-    floor = 4 * np.finfo(np.float64).eps * max(size, math.log(B.size))
-    best, taken, idle = point, 0, 0
-    while best.error > floor and idle < 3:
-        point = _step(B, 1.0, size, point)
-        taken += 1
-        idle = 0 if point.error < best.error / 2 else idle + 1
-        best = min(best, point, key=lambda candidate: candidate.error)
-    return best, taken
 
 
 def _evaluate(B: Floats, s: float, a: Floats, b: Floats) -> _Point:
@@ -141,5 +144,5 @@ def _solve_skew(C: Floats, p: Floats, q: Floats) -> tuple[Floats, Floats]:
     """Solve ξ + Cᵀζ = p, ζ − Cξ = q through a system the size of ξ."""
     normal = C.T @ C
     normal[np.diag_indices_from(normal)] += 1
-    xi = np.linalg.solve(normal, p - q @ C)
+    xi = np.asarray(np.linalg.solve(normal, p - q @ C), dtype=np.float64)
     return xi, q + C @ xi

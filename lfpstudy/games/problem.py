@@ -55,7 +55,7 @@ class LogitGame(Problem):
 
 
 class NormalisedGame(LogitGame):
-    """The same game with centred payoffs and η = 1, which gives it the least κ."""
+    """The same game with η = 1 and `centre` taken from every payoff, for a checked A."""
 
-    def __init__(self, A: Floats, eta: float) -> None:
-        self._define(logit.normalise(A, eta), 1.0)
+    def __init__(self, A: Floats, eta: float, centre: float) -> None:
+        self._define(logit.normalise(A, eta, centre), 1.0)
