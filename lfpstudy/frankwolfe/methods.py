@@ -148,7 +148,7 @@ def _call_oracle(problem: Problem, x: Floats, c: Floats) -> tuple[Floats, float]
     v = problem.oracle(c)
     gap = problem.h_gap(x, c, v)
     if gap < 0:
-        size = abs(c) @ (abs(x) + abs(v)) + abs(problem.h(x)) + abs(problem.h(v))
+        size = float(abs(c) @ (abs(x) + abs(v))) + abs(problem.h(x)) + abs(problem.h(v))
         _refuse_negative_gap(gap, size, "oracle(c) does not minimise ⟨c, x⟩ + h(x)")
     return v, gap
 
@@ -156,7 +156,7 @@ def _call_oracle(problem: Problem, x: Floats, c: Floats) -> tuple[Floats, float]
 def _checked_f_gap(problem: Problem, u: Floats, y: Floats) -> float:
     gap = problem.f_gap(u, y)
     if gap < 0:
-        size = abs(y) @ abs(u) + abs(problem.f(u)) + abs(problem.f_conjugate(y))
+        size = float(abs(y) @ abs(u)) + abs(problem.f(u)) + abs(problem.f_conjugate(y))
         _refuse_negative_gap(gap, size, "f_conjugate is not the conjugate of f")
     return gap
 
