@@ -1,0 +1,1 @@
+"""The compiled code behind `lfp.simulate`. docs/sampler.md derives the method."""

@@ -1,0 +1,64 @@
+"""Random numbers from LANES copies of NumPy's SFC64, stepped side by side in SIMD registers.
+
+A trajectory's seed starts one SFC64, whose first words are the states of the lanes.
+"""
+
+import math
+
+from numpy import int64, uint64
+
+from lfpstudy.arrays import Words
+from lfpstudy.lfp.kernel.jit import inline, routine
+from lfpstudy.lfp.kernel.state import LANES, WORDS, Progress
+
+Sfc64 = tuple[uint64, uint64, uint64, uint64]
+
+
+@inline
+def _step(state: Sfc64) -> tuple[uint64, Sfc64]:
+    a, b, c, counter = state
+    word = a + b + counter
+    rotated = (c << uint64(24)) | (c >> uint64(40))
+    return word, (b ^ (b >> uint64(11)), c + (c << uint64(3)), rotated + word, counter + uint64(1))
+
+
+@routine
+def seed_lanes(now: Progress, seed: Words) -> None:
+    state = (seed[0], seed[1], seed[2], uint64(1))
+    for _ in range(12):  # as NumPy does
+        _, state = _step(state)
+    for lane in range(LANES):
+        now.a[lane], state = _step(state)
+        now.b[lane], state = _step(state)
+        now.c[lane], state = _step(state)
+        now.counter[lane], state = _step(state)
+    now.cursor = WORDS
+
+
+@routine
+def refill(now: Progress) -> None:
+    for lane in range(LANES):
+        state = (now.a[lane], now.b[lane], now.c[lane], now.counter[lane])
+        for turn in range(WORDS // LANES):
+            now.words[turn * LANES + lane], state = _step(state)
+        now.a[lane], now.b[lane], now.c[lane], now.counter[lane] = state
+    now.cursor = 0
+
+
+@inline
+def next_word(now: Progress) -> uint64:
+    if now.cursor == WORDS:
+        refill(now)
+    now.cursor += 1
+    return now.words[uint64(now.cursor - 1)]
+
+
+@inline
+def uniform(now: Progress) -> float:
+    """A draw from [0, 1)."""
+    return int64(next_word(now) >> uint64(11)) * 2.0**-53
+
+
+@inline
+def exponential(now: Progress) -> float:
+    return -math.log(1.0 - uniform(now))

@@ -1,0 +1,219 @@
+"""Exact LFP in amortised O(1) per step, by rejection from a slightly stale alias table.
+
+Time is cut into epochs that depend on the path alone. `advance` can stop anywhere and resume, and
+the path is the same wherever it stopped.
+"""
+
+import math
+
+from numpy import uint64
+
+from lfpstudy.arrays import Floats, Words
+from lfpstudy.lfp.kernel.bits import multiply_add, wide_product
+from lfpstudy.lfp.kernel.jit import inline, routine, strict
+from lfpstudy.lfp.kernel.logits import drift_bounds, update_logits
+from lfpstudy.lfp.kernel.random import exponential, next_word, refill, seed_lanes
+from lfpstudy.lfp.kernel.state import ODDS_BLOCK, WORDS, Player, Progress
+from lfpstudy.lfp.kernel.tables import alias_draw, build_alias, search_draw
+from lfpstudy.lfp.kernel.vector import exp, exponentiate, largest, log, row_dot
+
+LONGEST_EPOCH = 2**20
+SHORTEST_EPOCH = 8  # below this, a table does not pay for itself
+NEGLIGIBLE = 1e-290  # probabilities below this become zero: subnormal arithmetic is slow
+
+
+@inline
+def start(x: Player, y: Player, now: Progress, seed: Words, i0: int, j0: int) -> None:
+    """Begin a trajectory at the actions (i0, j0), or at random ones if they are negative."""
+    seed_lanes(now, seed)
+    now.i, now.j = uint64(i0), uint64(j0)
+    if i0 < 0:
+        now.i, _ = wide_product(next_word(now), uint64(len(x.base)))
+        now.j, _ = wide_product(next_word(now), uint64(len(y.base)))
+    now.clock = exponential(now)
+    _forget(x, now.i, now.j)
+    _forget(y, now.j, now.i)
+    now.t, now.mass, now.odds_end = 0, 0.0, 0
+    now.direct, now.epoch_end = True, 1  # α₀ = 1, which no finite weight can express
+
+
+@inline
+def advance(x: Player, y: Player, now: Progress, until: int) -> None:
+    """Play on to the time `until`."""
+    while now.t < until:
+        if now.t == now.odds_end:
+            _fill_odds(now)
+        if now.t == now.epoch_end:
+            _begin_epoch(x, y, now)
+        stop = min(until, now.epoch_end, now.odds_end)
+        if now.direct:
+            _direct_steps(x, y, now, stop)
+        while now.t < stop:
+            if now.clock < now.mass * (now.width_x + now.width_y):
+                _tested_step(x, y, now)
+            else:
+                _sure_steps(x.cut, x.alias, x.added, y.cut, y.alias, y.added, now, stop)
+
+
+@strict
+def _sure_steps(
+    cut_x: Words,
+    alias_x: Words,
+    added_x: Floats,
+    cut_y: Words,
+    alias_y: Words,
+    added_y: Floats,
+    now: Progress,
+    stop: int,
+) -> None:
+    """The hot loop: steps in which the clock accepts both proposals, whatever they are."""
+    if now.cursor > WORDS - 2:
+        refill(now)
+    mass, clock, i, j = now.mass, now.clock, now.i, now.j
+    width, most = now.width_x + now.width_y, min(stop - now.t, (WORDS - now.cursor) // 2)
+    odds, words = now.odds[now.t % ODDS_BLOCK :], now.words[now.cursor :]
+    steps = 0
+    while steps < most and clock >= mass * width:
+        clock -= mass * width
+        i = alias_draw(cut_x, alias_x, words[2 * steps])
+        j = alias_draw(cut_y, alias_y, words[2 * steps + 1])
+        weight, mass = _weigh(odds[steps], mass)
+        added_x[i] += weight
+        added_y[j] += weight
+        steps += 1
+    now.mass, now.clock, now.i, now.j = mass, clock, i, j
+    now.t += steps
+    now.cursor += 2 * steps
+
+
+@strict
+def _weigh(odds: float, mass: float) -> tuple[float, float]:
+    """The weight that gives a play the share αₜ of the new total, and the new mass."""
+    return multiply_add(odds, mass, odds), multiply_add(1.0 + odds, mass, odds)
+
+
+@inline
+def _tested_step(x: Player, y: Player, now: Progress) -> None:
+    now.i = exact_draw(x, y.added, now.rise_x, now.width_x, now)
+    now.j = exact_draw(y, x.added, now.rise_y, now.width_y, now)
+    weight, now.mass = _weigh(now.odds[now.t % ODDS_BLOCK], now.mass)
+    x.added[now.i] += weight
+    y.added[now.j] += weight
+    now.t += 1
+
+
+@inline
+def exact_draw(
+    player: Player, opponent_added: Floats, rise: float, width: float, now: Progress
+) -> uint64:
+    """A draw from softmax(ℓᵗ), by proposals from softmax(ℓ⁰).
+
+    Action i is accepted if the clock is at least mass·rise − (ℓᵗ − ℓ⁰)ᵢ, which has probability
+    proportional to exp((ℓᵗ − ℓ⁰)ᵢ). That threshold is at most mass·width. A clock above
+    this accepts any action, and what is left of it is again exponential, whatever went before.
+    """
+    mass = now.mass
+    while True:
+        action = alias_draw(player.cut, player.alias, next_word(now))
+        if now.clock >= mass * width:
+            now.clock -= mass * width
+            return action
+        pull = player.sign * row_dot(player.rows, action, opponent_added)
+        drift = (pull - mass * player.logits[action]) / (1.0 + mass)
+        accepted = now.clock >= mass * rise - drift
+        now.clock = exponential(now)
+        if accepted:
+            return action
+
+
+@inline
+def _direct_steps(x: Player, y: Player, now: Progress, stop: int) -> None:
+    """The algorithm as printed, at O(m + n) a step."""
+    for t in range(now.t, stop):
+        total_x = exponentiate(x.logits, largest(x.logits), x.weights)
+        total_y = exponentiate(y.logits, largest(y.logits), y.weights)
+        i = search_draw(x.weights, total_x, now)
+        j = search_draw(y.weights, total_y, now)
+        keep = 1.0 / (1.0 + now.odds[t % ODDS_BLOCK])
+        alpha = now.odds[t % ODDS_BLOCK] * keep if t else 1.0
+        _blend(x, i, j, keep, alpha)
+        _blend(y, j, i, keep, alpha)
+        now.i, now.j = i, j
+    now.t = stop
+
+
+@inline
+def _blend(player: Player, own: uint64, other: uint64, keep: float, alpha: float) -> None:
+    pull = alpha * player.sign
+    for i in range(len(player.base)):
+        player.base[i] = keep * player.base[i]
+        player.logits[i] = keep * player.logits[i] + pull * player.columns[other, i]
+    player.base[own] += alpha
+
+
+@inline
+def _forget(player: Player, own: uint64, other: uint64) -> None:
+    for i in range(len(player.base)):
+        player.base[i] = player.added[i] = 0.0
+        player.logits[i] = player.sign * player.columns[other, i]
+    player.base[own] = 1.0
+
+
+@inline
+def _begin_epoch(x: Player, y: Player, now: Progress) -> None:
+    update_logits(x, y, now.mass, x.logits, y.logits)
+    _renormalise(x.base, x.added, now.mass)
+    _renormalise(y.base, y.added, now.mass)
+    now.mass = 0.0
+    now.rise_x, now.width_x = drift_bounds(x.logits, x.highest, x.lowest)
+    now.rise_y, now.width_y = drift_bounds(y.logits, y.highest, y.lowest)
+    odds, width = now.odds[now.t % ODDS_BLOCK], now.width_x + now.width_y
+    length = _epoch_length(len(y.base), len(x.base), odds, width)
+    now.direct = length < SHORTEST_EPOCH
+    if now.direct:
+        now.epoch_end = now.t + min(4 + now.t // 8, ODDS_BLOCK)
+    else:
+        now.epoch_end = now.t + length
+        refresh_table(x)
+        refresh_table(y)
+
+
+@inline
+def _epoch_length(m: int, n: int, odds: float, width: float) -> int:
+    """The length that balances one refresh against the tested steps. Any length is exact."""
+    hazard = odds * width + 1e-300  # step k of the epoch is tested with probability ≈ k·hazard
+    test, table = 30.0 + 0.1 * (m + n), 60.0 + 5.0 * (m + n)  # rough costs, in nanoseconds
+    length = math.sqrt(2.0 * table / (test * hazard))
+    if length > 0.25 * (m + n):  # then the cost of updating the logits has stopped growing
+        length = math.sqrt(2.0 * (table + 0.1 * m * n) / (test * hazard))
+    # The caps keep most proposals acceptable, and the mass below 1.
+    return int(min(length, 2.0 / hazard, 0.5 / odds, LONGEST_EPOCH))
+
+
+@inline
+def refresh_table(player: Player) -> None:
+    total = exponentiate(player.logits, largest(player.logits), player.weights)
+    build_alias(player.weights, total, player.cut, player.alias, player.order)
+
+
+@routine
+def _renormalise(base: Floats, added: Floats, mass: float) -> None:
+    shrink = 1.0 / (1.0 + mass)
+    for i in range(len(base)):
+        share = (base[i] + added[i]) * shrink
+        base[i] = share if share > NEGLIGIBLE else 0.0
+        added[i] = 0.0
+
+
+@routine
+def _fill_odds(now: Progress) -> None:
+    t, c, power = float(now.t), now.step_c, now.step_power
+    if power == 1.0:
+        for k in range(ODDS_BLOCK):
+            now.odds[k] = c / (t + k)
+    else:
+        for k in range(ODDS_BLOCK):
+            now.odds[k] = log(1.0 + (t + k) / c)
+        for k in range(ODDS_BLOCK):
+            now.odds[k] = 1.0 / (exp(power * now.odds[k]) - 1.0)
+    now.odds_end = now.t + ODDS_BLOCK

@@ -1,0 +1,92 @@
+"""Drawing an index in proportion to weights: by search for one draw, by alias table for many."""
+
+from numpy import int64, uint64
+
+from lfpstudy.arrays import Floats, Words
+from lfpstudy.lfp.kernel.bits import choose, wide_product
+from lfpstudy.lfp.kernel.jit import inline, reduction, routine
+from lfpstudy.lfp.kernel.random import uniform
+from lfpstudy.lfp.kernel.state import Progress
+
+BLOCK = 16
+
+
+@reduction
+def _search(weights: Floats, level: float) -> int:
+    """The first index at which the running sum passes `level`; len(weights) if none does."""
+    start = uint64(0)
+    while start + uint64(BLOCK) < uint64(len(weights)):
+        block = 0.0
+        for k in range(BLOCK):
+            block += weights[start + uint64(k)]
+        if level < block:
+            break
+        level -= block
+        start += uint64(BLOCK)
+    for i in range(start, uint64(len(weights))):
+        level -= weights[i]
+        if level < 0.0:
+            return int64(i)
+    return len(weights)
+
+
+@inline
+def search_draw(weights: Floats, total: float, now: Progress) -> uint64:
+    while True:  # rounding can carry the search past the end
+        index = _search(weights, uniform(now) * total)
+        if index < len(weights):
+            return uint64(index)
+
+
+@routine
+def build_alias(weights: Floats, total: float, cut: Words, alias: Words, order: Words) -> None:
+    """Walker's table: slot i gives i with probability cut[i] / 2⁶⁴, and otherwise alias[i]."""
+    size, one = uint64(len(weights)), uint64(1)
+    # Whole numbers keep the sweep short and exact. A full slot holds 2ᵇⁱᵗˢ, and all hold < 2⁶³.
+    spare = uint64(1)
+    while size >> spare:
+        spare += one
+    spare += one
+    full = one << (uint64(64) - spare)
+    scale = len(weights) * float(full) / total
+    for i in range(len(weights)):
+        cut[i] = uint64(int64(weights[i] * scale))
+        alias[i] = i
+
+    # Light slots go to the front of `order`, heavy ones to its back.
+    lights, back = uint64(0), size - one
+    for i in range(len(weights)):
+        order[lights] = order[back] = i
+        is_light = uint64(cut[i] < full)
+        lights += is_light
+        back -= one - is_light
+
+    # The donor fills light slots until it is light itself; then the next heavy slot fills it.
+    if lights < size:
+        light, heavy = uint64(0), lights
+        donor = order[heavy]
+        left = cut[donor]
+        while True:
+            if left >= full:
+                if light == lights:
+                    break
+                slot = order[light]
+                alias[slot] = donor
+                left -= full - cut[slot]
+                light += one
+            else:
+                heavy += one
+                if heavy == size:
+                    break
+                cut[donor], alias[donor] = left, order[heavy]
+                donor = order[heavy]
+                left = cut[donor] - (full - left)
+    # Slots that were never filled are full, up to rounding, and are their own alias.
+    for i in range(len(weights)):
+        cut[i] <<= spare
+
+
+@inline
+def alias_draw(cut: Words, alias: Words, word: uint64) -> uint64:
+    slot, fraction = wide_product(word, uint64(len(cut)))
+    return choose(fraction < cut[slot], slot, alias[slot])

@@ -1,0 +1,74 @@
+"""Loops over vectors, written so that they compile to SIMD instructions.
+
+The C library's exp and log work on one number at a time. These vectorise, and are as accurate:
+within two units in the last place.
+"""
+
+import math
+
+from numpy import uint64
+
+from lfpstudy.arrays import Floats
+from lfpstudy.lfp.kernel.bits import bits_float, float_bits, larger
+from lfpstudy.lfp.kernel.jit import inline, reduction
+
+# ln 2 in two parts. The first ends in 21 zero bits, so its product with an exponent is exact.
+LN2_HIGH, LN2_LOW = 6.93147180369123816490e-01, 1.90821492927058770002e-10
+ROUNDER = 1.5 * 2.0**52  # adding it leaves the nearest integer in the low bits
+EXP_SERIES = tuple(1 / math.factorial(k) for k in range(2, 14))
+LOG_SERIES = tuple(2 / (2 * k + 1) for k in range(10, 0, -1))
+
+
+@inline
+def exp(x: float) -> float:
+    """eˣ for x ≤ 709; zero where it would be subnormal."""
+    shifted = x * (1 / math.log(2.0)) + ROUNDER
+    k = shifted - ROUNDER
+    r = (x - k * LN2_HIGH) - k * LN2_LOW
+    # Taylor's series on |r| ≤ ln 2 / 2, in Estrin's order for a short chain of dependencies.
+    c, r2 = EXP_SERIES, r * r
+    r4 = r2 * r2
+    low = (c[0] + c[1] * r) + (c[2] + c[3] * r) * r2
+    middle = (c[4] + c[5] * r) + (c[6] + c[7] * r) * r2
+    high = (c[8] + c[9] * r) + (c[10] + c[11] * r) * r2
+    series = 1.0 + (r + r2 * (low + r4 * (middle + r4 * high)))
+    return 0.0 if x < -708.0 else bits_float(float_bits(series) + (float_bits(shifted) << 52))
+
+
+@inline
+def log(x: float) -> float:
+    """ln x for a positive normal x; some finite number for zero."""
+    k = (float_bits(x) - float_bits(math.sqrt(0.5))) >> 52
+    f = bits_float(float_bits(x) - (k << 52)) - 1.0  # x = 2ᵏ(1 + f), with √½ ≤ 1 + f < √2
+    s = f / (2.0 + f)
+    series = 0.0  # of ln(1 + f) = 2 artanh s = f − s·(f − series)
+    for coefficient in LOG_SERIES:
+        series = (series + coefficient) * (s * s)
+    return k * LN2_HIGH + (f - (s * (f - series) - k * LN2_LOW))
+
+
+@reduction
+def largest(values: Floats) -> float:
+    top = values[0]
+    for i in range(len(values)):
+        top = larger(top, values[i])
+    return top
+
+
+@reduction
+def exponentiate(logits: Floats, top: float, weights: Floats) -> float:
+    """Set weights = exp(logits − top), and return their sum."""
+    total = 0.0
+    for i in range(len(logits)):
+        weight = exp(logits[i] - top)
+        weights[i] = weight
+        total += weight
+    return total
+
+
+@reduction
+def row_dot(matrix: Floats, row: uint64, vector: Floats) -> float:
+    total = 0.0
+    for i in range(len(vector)):
+        total += matrix[row, i] * vector[i]
+    return total

@@ -1,0 +1,27 @@
+"""Neighborhoods of the equilibrium: products of two ℓ₁ balls."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+from lfpstudy.games.equilibrium import Equilibrium
+
+
+@dataclass(frozen=True, order=True)
+class Neighborhood:
+    """A fixed `radius`, or an `interior` fraction of the largest radii that the theorem allows."""
+
+    kind: Literal["interior", "radius"]
+    size: float
+
+    @property
+    def name(self) -> str:
+        return f"{self.kind}={self.size!r}"
+
+    def radii(self, star: Equilibrium) -> tuple[float, float]:
+        if self.kind == "radius":
+            return self.size, self.size
+        radius_x, radius_y = (
+            2 * self.size * math.exp(log.min()) for log in (star.log_x, star.log_y)
+        )
+        return radius_x, radius_y

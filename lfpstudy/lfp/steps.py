@@ -1,0 +1,26 @@
+"""The step rules αₜ = (c / (t + c)) ** power."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lfpstudy.arrays import Floats
+
+
+@dataclass(frozen=True)
+class StepRule:
+    """The defaults are the paper's rule, 2 / (t + 2)."""
+
+    c: float = 2.0
+    power: float = 1.0
+
+    def alpha(self, t: ArrayLike) -> Floats:
+        return (self.c / (np.asarray(t, dtype=float) + self.c)) ** self.power
+
+    def __str__(self) -> str:
+        ratio = f"{self.c:g}/(t+{self.c:g})"
+        return ratio if self.power == 1 else f"({ratio})^{self.power:g}"
+
+
+PAPER_STEP = StepRule()

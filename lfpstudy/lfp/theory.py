@@ -1,0 +1,75 @@
+"""What theory says about LFP: the paper's theorem, and predictions from linearising.
+
+The predictions are those of stochastic approximation about the equilibrium. They are not proved.
+docs/analysis.md states them.
+"""
+
+import math
+
+import numpy as np
+
+from lfpstudy.arrays import Floats
+from lfpstudy.games.equilibrium import Equilibrium
+from lfpstudy.lfp.steps import PAPER_STEP, StepRule
+
+
+def limiting_slope(step: StepRule) -> float:
+    """The limit of d log E[Δₜ] / d log t. NaN where there is no prediction."""
+    return math.nan if step.power == 1 and step.c <= 0.5 else -step.power
+
+
+def _variance(step: StepRule) -> float:
+    """v such that the iterate's covariance tends to v·Σ / t**power."""
+    if step.power < 1:
+        return step.c**step.power / 2
+    return step.c**2 / (2 * step.c - 1) if step.c > 0.5 else math.nan
+
+
+def predicted_constant(A: Floats, eta: float, star: Equilibrium, step: StepRule) -> float:
+    """The limit of t**power · E[Δₜ]."""
+    centred = A - (A @ star.x)[:, None]
+    centred -= star.y @ centred
+    coupling = star.y @ centred**2 @ star.x  # tr(Σ_y A Σₓ Aᵀ)
+    return _variance(step) * float(eta / 2 * (sum(A.shape) - 2) + coupling / eta)
+
+
+def entry_scale(star: Equilibrium, radius_x: float, radius_y: float, step: StepRule) -> float:
+    """The time at which both expected distances have fallen to their radii. May be infinite."""
+    if min(radius_x, radius_y) == 0:
+        return math.inf
+    spread = max(_spread(star.x) / radius_x, _spread(star.y) / radius_y)
+    with np.errstate(over="ignore"):
+        return float((2 / np.pi * _variance(step) * np.float64(spread) ** 2) ** (1 / step.power))
+
+
+def predicted_hitting_time(scale: float, actions: int, delta: float, step: StepRule) -> float:
+    """A rough T(δ) from `entry_scale`, for planning. `actions` is m + n.
+
+    Fewer actions make the distance fluctuate more. The factor is a fit to measurements at δ = 0.05:
+    1.2 on 100×200, 2 to 3 on 10×20 and 5×8, and 7 on 2×2.
+    """
+    excess = 10 / max(actions - 2, 1) ** 0.68 * math.log(delta) / math.log(0.05)
+    return scale * (1 + excess) ** (1 / step.power)
+
+
+def theorem_constant(
+    star: Equilibrium, eta: float, radius_x: float, radius_y: float, step: StepRule
+) -> float:
+    """8η(Lₓ + L_y + 2κ). NaN unless the step is the paper's and the neighborhood is interior."""
+    least_x = math.exp(star.log_x.min()) - radius_x / 2
+    least_y = math.exp(star.log_y.min()) - radius_y / 2
+    if step != PAPER_STEP or min(least_x, least_y) <= 0:
+        return math.nan
+    return 8 * eta * (1 / least_x + 1 / least_y + 2 * star.kappa)
+
+
+def theorem_bound(t: Floats, T: float, max_gap: float, constant: float) -> Floats:
+    """The paper's bound on E[Δₜ | A_T], for t ≥ T + 1."""
+    return (T * (T + 1) * max_gap + constant * (t - T)) / (t * (t + 1.0))
+
+
+def _spread(strategy: Floats) -> float:
+    """Σ √(pᵢ(1 − pᵢ)), accurate when one pᵢ rounds to 1."""
+    complement, top = 1 - strategy, strategy.argmax()
+    complement[top] = np.delete(strategy, top).sum()
+    return float(np.sqrt(strategy * complement).sum())
