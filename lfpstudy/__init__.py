@@ -1,3 +1,53 @@
-"""A distributed Monte Carlo study of logistic fictitious play."""
+"""A distributed Monte Carlo study of logistic fictitious play.
+
+The public interface is `__all__` here, in `lfpstudy.analysis` and in `lfpstudy.frankwolfe`.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from lfpstudy.errors import InputError, LfpStudyError
+
+if TYPE_CHECKING:
+    from lfpstudy.analysis.report import report
+    from lfpstudy.execution.driver import run
+    from lfpstudy.games.equilibrium import equilibrium
+    from lfpstudy.games.files import read_payoff
+    from lfpstudy.games.problem import LogitGame
+    from lfpstudy.study.results import Results, load
 
 __version__ = "0.1.0"
+__all__ = [
+    "InputError",
+    "LfpStudyError",
+    "LogitGame",
+    "Results",
+    "equilibrium",
+    "load",
+    "read_payoff",
+    "report",
+    "run",
+]
+
+# Loaded on first use, so that the command line and the workers start quickly.
+_HOMES = {
+    "LogitGame": "games.problem",
+    "Results": "study.results",
+    "equilibrium": "games.equilibrium",
+    "load": "study.results",
+    "read_payoff": "games.files",
+    "report": "analysis.report",
+    "run": "execution.driver",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name in ("analysis", "frankwolfe"):
+        return import_module(f"{__name__}.{name}")
+    if name in _HOMES:
+        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__", "analysis", "frankwolfe"]

@@ -1,4 +1,31 @@
+import os
+import site
+import tempfile
+from pathlib import Path
+
 from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
+
+# Ray and the AWS clients contact outside addresses unless all of this is set before they start.
+_home = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+Path(_home.name, "ray_bootstrap_config.yaml").write_text("{}")
+for name in [name for name in os.environ if name.startswith("AWS_") or name == "RAY_ADDRESS"]:
+    del os.environ[name]
+os.environ.update(
+    PYTHONUSERBASE=site.getuserbase(),
+    HOME=_home.name,
+    RAY_USAGE_STATS_ENABLED="0",
+    RAY_USAGE_STATS_REPORT_URL="disabled",
+    RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER="0",
+    AWS_EC2_METADATA_DISABLED="true",
+    AWS_DEFAULT_REGION="us-east-1",
+    AWS_ENDPOINT_URL="http://127.0.0.1:9",
+    AWS_ACCESS_KEY_ID="dummy",
+    AWS_SECRET_ACCESS_KEY="dummy",
+)
+
+
+def pytest_unconfigure():
+    _home.cleanup()

@@ -1,1 +1,71 @@
 """The command line. Commands import what they need when they run, so that --help is quick."""
+
+import logging
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Annotated
+
+import typer
+
+import lfpstudy
+from lfpstudy.cli.solve import solve
+from lfpstudy.cli.studies import paper, plan, report, run, status
+from lfpstudy.errors import LfpStudyError
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+for command in (run, plan, status, report, solve, paper):
+    app.command()(command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from lfpstudy.provenance import code_digest
+
+        print(f"lfpstudy {lfpstudy.__version__} (code {code_digest()})")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", help="Print the version.", callback=_print_version),
+    ] = False,
+) -> None:
+    """A Monte Carlo study of logistic fictitious play: local slopes and hitting times T(δ)."""
+
+
+class _Messages(logging.Handler):
+    """Looks up sys.stderr for each message, because a progress bar redirects it."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        prefix = "Warning: " if record.levelno >= logging.WARNING else ""
+        print(prefix + record.getMessage(), file=sys.stderr, flush=True)
+
+
+@contextmanager
+def _messages_on_stderr() -> Iterator[None]:
+    log, handler = logging.getLogger("lfpstudy"), _Messages()
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command, and return its exit code."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # a Greek letter must not crash an ASCII terminal
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        with _messages_on_stderr():
+            app(args=argv, prog_name="lfpstudy")
+    except SystemExit as end:
+        return int(end.code or 0)
+    except (LfpStudyError, OSError) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        return 1
+    return 0

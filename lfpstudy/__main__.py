@@ -1,0 +1,3 @@
+from lfpstudy.cli import main
+
+raise SystemExit(main())

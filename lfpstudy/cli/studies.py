@@ -1,0 +1,126 @@
+"""The commands that plan, run and report on studies."""
+
+import signal
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from lfpstudy.units import counted
+
+if TYPE_CHECKING:
+    from lfpstudy.analysis.report import Report
+
+StudyFile = Annotated[Path, typer.Argument(metavar="STUDY.toml", help="The study file.")]
+Dataset = Annotated[str, typer.Argument(metavar="DIR", help="A folder, or s3://bucket/prefix.")]
+
+
+def run(
+    study: StudyFile,
+    out: Annotated[str, typer.Option(metavar="DIR", help="A folder, or s3://bucket/prefix.")],
+    backend: Annotated[
+        str | None,
+        typer.Option(metavar="local|ray", help="By default local, unless there is an address."),
+    ] = None,
+    workers: Annotated[
+        int | None, typer.Option(metavar="N", help="Tasks at once. By default, one for each core.")
+    ] = None,
+    address: Annotated[
+        str | None, typer.Option(metavar="auto|HOST:PORT", help="A running Ray cluster.")
+    ] = None,
+    no_report: Annotated[bool, typer.Option("--no-report", help="Only store the data.")] = False,
+) -> None:
+    """Run a study, or continue it, and write its report."""
+    from lfpstudy.execution import driver
+
+    try:
+        driver.run(study, out, backend=backend, workers=workers, address=address)
+    except KeyboardInterrupt as stop:
+        print("Stopped. Finished work is stored; the same command continues.", file=sys.stderr)
+        cause = signal.SIGTERM if isinstance(stop, driver.Terminated) else signal.SIGINT
+        raise typer.Exit(128 + cause) from None
+    if no_report:
+        print(f"The study is complete in {out}")
+    else:
+        report(out)
+
+
+def plan(
+    study: StudyFile,
+    workers: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="Cores to plan for. By default, these.")
+    ] = None,
+) -> None:
+    """Say what a study will cost, and whether it can resolve T(δ)."""
+    from lfpstudy.analysis.plan import describe, make_plan
+    from lfpstudy.execution.local import usable_cores
+
+    print(describe(make_plan(study), workers or usable_cores()))
+
+
+def status(folder: Dataset) -> None:
+    """Show how much of a study is stored, even while it runs."""
+    from lfpstudy.study import dataset
+    from lfpstudy.study.folder import open_folder
+
+    files = dataset.Dataset(open_folder(folder))
+    study, inventory = files.read_manifest(), files.take_inventory()
+    cells, stars = study.wanted_cells, inventory.equilibria
+    done, total = inventory.done(study), study.trajectories * len(cells)
+    damaged = inventory.damaged + files.damaged_payoffs(study, inventory)
+    if files.folder.in_use():
+        state = "running"
+    else:
+        state = "complete" if done == total and not damaged else "partial"
+    print(f"{files.folder}: {state}")
+    print(
+        f"{counted(len(study.wanted_games), 'game')} × {counted(len(study.eta), 'value')} of η × "
+        f"{counted(study.trajectories, 'trajectory', 'trajectories')} of "
+        f"{counted(study.protocol.horizon, 'step')}"
+    )
+    print(f"Equilibria    {sum(cell in stars for cell in cells):,} of {len(cells):,}")
+    print(f"Trajectories  {done:,} of {total:,} ({100 * done // total}%)")
+    if extra := sum(map(inventory.count, inventory.stretches)) - done:
+        print(f"              and {extra:,} that only an earlier study asked for")
+    for cell in (cell for cell in cells if cell in stars and not stars[cell].certified):
+        print(f"The equilibrium of {cell} could not be certified, so it has no trajectories.")
+    if damaged:
+        raise dataset.DamagedFileError(files.folder, damaged)
+
+
+def report(
+    folder: Dataset,
+    out: Annotated[
+        str | None, typer.Option(metavar="DIR", help="Where to write. By default DIR/report.")
+    ] = None,
+    window: Annotated[
+        tuple[float, float] | None,
+        typer.Option(metavar="FROM TO", help="A further window of t over which to take slopes."),
+    ] = None,
+    margin: Annotated[
+        float, typer.Option(help="How near its limit a slope must be shown to be.")
+    ] = 0.1,
+) -> None:
+    """Analyse a stored study, and write its report."""
+    from lfpstudy.analysis.report import report as write_report
+
+    _print_findings(write_report(folder, out=out, window=window, margin=margin))
+
+
+def paper(
+    out: Annotated[str, typer.Option(metavar="DIR", help="Where to write.")],
+    seed: Annotated[int, typer.Option(min=0, help="Chooses the matrix and the plays.")] = 0,
+) -> None:
+    """Reproduce the paper's Figures 1 and 2 and its Table 1."""
+    from lfpstudy.analysis.paper import reproduce
+
+    print(reproduce(out, seed))
+
+
+def _print_findings(written: "Report") -> None:
+    import textwrap
+
+    for finding in written.findings:
+        print(textwrap.fill(finding, 100, initial_indent="• ", subsequent_indent="  "))
+    print(f"\nReport: {written.page}")

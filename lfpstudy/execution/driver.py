@@ -1,0 +1,189 @@
+"""Run a study: find what the folder lacks, have a backend compute it, and store it."""
+
+import logging
+import signal
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager
+from numbers import Integral
+
+from lfpstudy import limits
+from lfpstudy.errors import InputError, LfpStudyError
+from lfpstudy.execution.backend import Backend
+from lfpstudy.execution.local import local_backend
+from lfpstudy.execution.progress import Meter
+from lfpstudy.execution.scheduler import ATTEMPTS, Scheduler
+from lfpstudy.study import batches, manifest, tables
+from lfpstudy.study.dataset import EQUILIBRIA, TRAJECTORIES, DamagedFileError, Dataset, Inventory
+from lfpstudy.study.folder import Folder, LocalFolder, Location, open_folder
+from lfpstudy.study.games import Game, Recipe, expand, payoff_digest
+from lfpstudy.study.manifest import Manifest
+from lfpstudy.study.reading import StudySource, read_study
+from lfpstudy.study.results import Results
+
+log = logging.getLogger(__name__)
+
+_LISTED_FAILURES = 20
+
+
+class Terminated(KeyboardInterrupt):
+    """SIGTERM, which stops a run as Ctrl-C does."""
+
+
+def run(
+    study: StudySource,
+    out: Location,
+    *,
+    backend: str | None = None,
+    workers: int | None = None,
+    address: str | None = None,
+    progress: bool = True,
+) -> Results:
+    """Run a study, or continue it: only what `out` lacks is computed.
+
+    Args:
+        study: a study file, or a dictionary with the same keys.
+        out: a folder, or s3://bucket/prefix.
+        backend: "local" or "ray". By default local, unless there is an address.
+        workers: how many tasks run at once. By default one for each core.
+        address: a running Ray cluster: "auto" or HOST:PORT.
+        progress: whether to show progress on standard error.
+
+    Raises LfpStudyError if some work keeps failing, once the rest is stored.
+    """
+    spec = read_study(study)
+    pool = _choose_backend(backend, workers, address)
+    dataset = Dataset(open_folder(out))
+    _refuse_temporary(dataset.folder)
+    # Everything that can be refused is, before the folder is touched.
+    before = dataset.find_manifest()
+    games = expand(spec, before.games if before else {})
+    records = {name: game for name, (game, _) in games.items()}
+    manifest.updated(before, spec, records, str(dataset.folder))
+
+    with _stopped_by_sigterm(), dataset.folder.exclusive():
+        wanted = manifest.updated(dataset.find_manifest(), spec, records, str(dataset.folder))
+        dataset.delete_unfinished()
+        dataset.write_manifest(wanted)
+        _store_payoffs(dataset, games)
+        failures = _complete(dataset, wanted, pool, progress)
+    if failures:
+        more = len(failures) - _LISTED_FAILURES
+        lines = failures[:_LISTED_FAILURES] + [f"and {more:,} more"] * (more > 0)
+        raise LfpStudyError(
+            f"the rest of the study is stored in {dataset.folder}, but this is missing:\n  "
+            + "\n  ".join(lines)
+        )
+    return Results(out)
+
+
+def _choose_backend(
+    name: str | None, workers: int | None, address: str | None
+) -> AbstractContextManager[Backend]:
+    """Nothing starts until the result is entered."""
+    name = str(name or ("ray" if address else "local")).lower()
+    if name not in ("local", "ray"):
+        raise InputError(f"backend must be local or ray, not {name!r}")
+    if name == "local" and address:
+        raise InputError("an address is that of a Ray cluster, but the backend is local")
+    most = limits.MAX_WORKERS_ON_CLUSTER if address else limits.MAX_WORKERS
+    if workers is not None and not (isinstance(workers, Integral) and 1 <= workers <= most):
+        raise InputError(f"workers must be a whole number from 1 to {most:,}, not {workers!r}")
+    if name == "local":
+        return local_backend(workers)
+    from lfpstudy.execution.ray_tasks import ray_backend
+
+    return ray_backend(workers, address)
+
+
+def _refuse_temporary(folder: Folder) -> None:
+    if isinstance(folder, LocalFolder) and "working_dir_files" in folder.path.resolve().parts:
+        raise InputError(
+            f"{folder} is inside the working directory of a Ray job, which Ray deletes afterwards: "
+            "give an absolute path or s3://bucket/prefix"
+        )
+
+
+@contextmanager
+def _stopped_by_sigterm() -> Iterator[None]:
+    def stop(*_: object) -> None:
+        raise Terminated
+
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.signal(signal.SIGTERM, stop)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, previous or signal.SIG_DFL)
+
+
+def _store_payoffs(dataset: Dataset, games: Mapping[str, tuple[Game, Recipe]]) -> None:
+    for game, recipe in games.values():
+        try:
+            dataset.read_payoff(game)
+        except DamagedFileError as error:
+            A = recipe()
+            if payoff_digest(A) != game.digest:
+                raise LfpStudyError(
+                    f"{error.names[0]} in {dataset.folder} is damaged or missing, and this NumPy "
+                    f"draws other payoffs for {game.name!r}: use the version in study.json"
+                ) from None
+            dataset.write_payoff(game, A)
+
+
+def _complete(
+    dataset: Dataset, study: Manifest, pool: AbstractContextManager[Backend], progress: bool
+) -> list[str]:
+    """Compute what is missing. Returns what could not be."""
+    inventory = dataset.take_inventory()
+    for name in inventory.damaged:
+        log.warning("%s/%s is damaged: moved to damaged/, and recomputed", dataset.folder, name)
+        dataset.set_aside(name)
+    if done := inventory.done(study):
+        total = study.trajectories * len(study.wanted_cells)
+        log.info("%s of %s trajectories are already stored.", f"{done:,}", f"{total:,}")
+
+    phases = {EQUILIBRIA: batches.missing_equilibria, TRAJECTORIES: batches.missing_trajectories}
+    failures = []
+    if any(missing(study, inventory, dataset.read_payoff, 1).rows for missing in phases.values()):
+        with pool as backend:
+            for kind, missing in phases.items():
+                work = missing(study, inventory, dataset.read_payoff, backend.cores())
+                if work.rows:
+                    with Meter(
+                        kind.capitalize(), work.rows, work.seconds, visible=progress
+                    ) as meter:
+                        failures += _compute(dataset, inventory, kind, work, backend, meter)
+    for cell in study.wanted_cells:
+        if (star := inventory.equilibria.get(cell)) and not star.certified:
+            failures.append(
+                f"the trajectories of {cell}: its equilibrium could not be certified "
+                f"(residual {star.residual:.2g}); use a larger η"
+            )
+    return failures
+
+
+def _compute(
+    dataset: Dataset,
+    inventory: Inventory,
+    kind: str,
+    work: batches.Work,
+    backend: Backend,
+    meter: Meter,
+) -> list[str]:
+    failures = []
+    for batch in Scheduler(backend, work.tasks):
+        rows, seconds = 0, 0.0
+        for ended in batch:
+            seconds += sum(piece.seconds for piece in ended.task)
+            if ended.data is None:
+                failures.append(f"{ended.task[0]}, after {ATTEMPTS} attempts: {ended.failure}")
+                continue
+            dataset.write_part(kind, ended.data)
+            rows += sum(piece.rows for piece in ended.task)
+            if kind == EQUILIBRIA:
+                inventory.equilibria.update(tables.equilibria_in(tables.from_parquet(ended.data)))
+        meter.advance(rows, seconds)
+    return failures

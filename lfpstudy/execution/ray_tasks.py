@@ -1,0 +1,108 @@
+"""Tasks on Ray."""
+
+import logging
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import ray
+
+from lfpstudy.execution.backend import Outcome
+from lfpstudy.execution.ray_session import ray_session
+from lfpstudy.provenance import code_digest
+
+log = logging.getLogger(__name__)
+
+_SPARE_TASKS = 64  # queued beyond twice the CPUs, which makes the autoscaler add nodes
+_MOST_QUEUED_BYTES = 256_000_000
+_REMINDER_SECONDS = 60
+
+
+def _portable_work() -> Callable[[str, bytes], tuple[str, bytes]]:
+    """Ray sends a nested function by value, so it runs even where lfpstudy is missing."""
+
+    def lfpstudy_task(driver_code: str, payload: bytes) -> tuple[str, bytes]:
+        import socket
+
+        try:
+            from lfpstudy.execution.worker import work
+        except ImportError as error:
+            cause = f"a worker on {socket.gethostname()} cannot import lfpstudy ({error})"
+            return "refused", cause.encode()
+        return work(driver_code, payload)
+
+    return lfpstudy_task
+
+
+class RayBackend:
+    def __init__(self, most_tasks: int | None) -> None:
+        self._most_tasks = most_tasks
+        # Ray itself repeats a task whose worker or node was lost.
+        self._work = ray.remote(num_cpus=1, max_retries=3)(_portable_work())
+        self._flying: dict[Any, tuple[int, int]] = {}  # the ticket and size of each task
+        self._cpus, self._counted_at = 0, -float("inf")
+        self._said_at = self._counted_at
+        self._heard_at = time.monotonic()
+
+    def cores(self) -> int:
+        if time.monotonic() > self._counted_at + 2:
+            cpus = int(ray.cluster_resources().get("CPU", 0))
+            if cpus and cpus != self._cpus:
+                log.info("Ray has %d CPU%s.", cpus, "s" * (cpus > 1))
+            self._cpus, self._counted_at = cpus, time.monotonic()
+        return min(self._cpus, self._most_tasks or self._cpus)
+
+    def has_room(self) -> bool:
+        count, cores = len(self._flying), self.cores()
+        if count >= (self._most_tasks or 2 * cores + _SPARE_TASKS):
+            return False
+        return count <= cores or sum(size for _, size in self._flying.values()) < _MOST_QUEUED_BYTES
+
+    def submit(self, ticket: int, payload: bytes) -> None:
+        self._flying[self._work.remote(code_digest(), payload)] = ticket, len(payload)
+
+    def wait(self, seconds: float) -> list[Outcome]:
+        ready, _ = ray.wait(list(self._flying), timeout=seconds)
+        if ready:
+            self._heard_at = time.monotonic()
+        else:
+            self._explain_silence()
+        return [self._collect(result) for result in ready]
+
+    def _collect(self, result: Any) -> Outcome:
+        ticket, _ = self._flying.pop(result)
+        try:
+            return Outcome(ticket, *ray.get(result))
+        except ray.exceptions.RayError as error:
+            return Outcome(ticket, "lost", f"{type(error).__name__}: {error}"[:300].encode())
+
+    def _explain_silence(self) -> None:
+        now = time.monotonic()
+        if now < self._said_at + _REMINDER_SECONDS:
+            return
+        if not self.cores():
+            log.info("Waiting for workers: the cluster has no CPUs. `ray status` shows why.")
+            self._said_at = now
+        elif now > self._heard_at + 5 * _REMINDER_SECONDS:
+            log.info(
+                "No task has ended for %d minutes: they are long, or are waiting for workers that "
+                "other jobs hold. `ray status` shows which.",
+                (now - self._heard_at) / 60,
+            )
+            self._said_at = now + 4 * _REMINDER_SECONDS
+
+    def close(self) -> None:
+        for result in self._flying:
+            ray.cancel(result, force=True)
+
+
+@contextmanager
+def ray_backend(workers: int | None, address: str | None) -> Iterator[RayBackend]:
+    with ray_session(address, workers) as is_own:
+        backend = RayBackend(None if is_own else workers)
+        try:
+            yield backend
+        finally:
+            if not is_own:
+                backend.close()

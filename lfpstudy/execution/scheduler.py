@@ -1,0 +1,69 @@
+"""Keep a backend busy, and try again what fails."""
+
+import itertools
+import logging
+import pickle
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from lfpstudy.errors import LfpStudyError
+from lfpstudy.execution.backend import Backend, Outcome
+from lfpstudy.study.tasks import Task
+
+log = logging.getLogger(__name__)
+
+ATTEMPTS = 3
+_TICK_SECONDS = 0.5
+
+
+@dataclass(frozen=True)
+class Ended:
+    """A task with its Parquet file, or with the reason why it was given up."""
+
+    task: Task
+    data: bytes | None = None
+    failure: str | None = None
+
+
+class Scheduler:
+    def __init__(self, backend: Backend, tasks: Iterator[Task]) -> None:
+        self._backend, self._fresh = backend, tasks
+        self._again: deque[tuple[Task, int]] = deque()  # each with the attempts it has had
+        self._flying: dict[int, tuple[Task, int]] = {}
+        self._tickets = itertools.count()
+
+    def __iter__(self) -> Iterator[list[Ended]]:
+        """The tasks that have ended, at least twice a second, even if there are none."""
+        self._fill()
+        while self._flying:
+            ended = [self._settle(outcome) for outcome in self._backend.wait(_TICK_SECONDS)]
+            self._fill()  # first, so that no worker idles while the driver writes
+            yield [each for each in ended if each]
+
+    def _fill(self) -> None:
+        while self._backend.has_room():
+            task, attempts = self._again.popleft() if self._again else (next(self._fresh, ()), 0)
+            if not task:
+                return
+            ticket = next(self._tickets)
+            self._flying[ticket] = task, attempts + 1
+            self._backend.submit(ticket, pickle.dumps(task, protocol=5))
+
+    def _settle(self, outcome: Outcome) -> Ended | None:
+        task, attempts = self._flying.pop(outcome.ticket)
+        if outcome.status == "done":
+            return Ended(task, data=outcome.content)
+        cause = outcome.content.decode(errors="replace")
+        if outcome.status == "refused":
+            raise LfpStudyError(
+                f"{cause}. Install the same code everywhere, then run again; on a cluster, "
+                "`ray up` does that."
+            )
+        if len(task) == 1 and attempts >= ATTEMPTS:
+            return Ended(task, failure=cause)
+        if outcome.status == "lost":
+            log.warning("a task will run again: %s", cause)
+        # One piece at a time, so that a bad one does not take the others with it.
+        self._again.extend(([piece], attempts) for piece in task)
+        return None

@@ -1,0 +1,101 @@
+"""Families of random payoff matrices."""
+
+from abc import abstractmethod
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from lfpstudy import limits
+from lfpstudy.arrays import Floats
+from lfpstudy.fields import Count, Settings
+from lfpstudy.games.files.game import check_shape
+
+Payoff = Annotated[float, Field(ge=-limits.MAX_PAYOFF, le=limits.MAX_PAYOFF)]
+Scale = Annotated[float, Field(gt=0, le=limits.MAX_PAYOFF)]
+
+
+class Family(Settings):
+    rows: Count
+    columns: Count
+
+    @model_validator(mode="after")
+    def _fits(self) -> Self:
+        check_shape(self.rows, self.columns, "this entry")
+        return self
+
+    @abstractmethod
+    def draw(self, rng: np.random.Generator) -> Floats: ...
+
+
+class Uniform(Family):
+    low: Payoff = -1.0
+    high: Payoff = 1.0
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.low >= self.high:
+            raise ValueError(f"low = {self.low:g} must be less than high = {self.high:g}")
+        return self
+
+    def draw(self, rng: np.random.Generator) -> Floats:
+        return rng.uniform(self.low, self.high, (self.rows, self.columns))
+
+
+class Gaussian(Family):
+    mean: Payoff = 0.0
+    scale: Scale = 1.0
+
+    def draw(self, rng: np.random.Generator) -> Floats:
+        return rng.normal(self.mean, self.scale, (self.rows, self.columns))
+
+
+class Sign(Family):
+    scale: Scale = 1.0
+
+    def draw(self, rng: np.random.Generator) -> Floats:
+        return rng.choice([-self.scale, self.scale], (self.rows, self.columns))
+
+
+class Antisymmetric(Family):
+    scale: Scale = 1.0
+
+    @model_validator(mode="after")
+    def _square(self) -> Self:
+        if self.rows != self.columns:
+            raise ValueError(
+                f"an antisymmetric game is square, but rows = {self.rows} "
+                f"and columns = {self.columns}"
+            )
+        return self
+
+    def draw(self, rng: np.random.Generator) -> Floats:
+        upper = np.triu(rng.normal(0, self.scale, (self.rows, self.columns)), 1)
+        return upper - upper.T
+
+
+class LowRank(Family):
+    rank: Count
+    scale: Scale = 1.0
+
+    @model_validator(mode="after")
+    def _possible(self) -> Self:
+        if self.rank > min(self.rows, self.columns):
+            raise ValueError(f"rank = {self.rank} must not exceed rows or columns")
+        return self
+
+    def draw(self, rng: np.random.Generator) -> Floats:
+        left = rng.standard_normal((self.rows, self.rank))
+        right = rng.standard_normal((self.rank, self.columns))
+        # Unlike BLAS, einsum rounds the same way with any number of threads.
+        return np.einsum("ik,kj->ij", left, right) * (self.scale / np.sqrt(self.rank))
+
+
+FAMILIES: dict[str, type[Family]] = {
+    "uniform": Uniform,
+    "gaussian": Gaussian,
+    "sign": Sign,
+    "antisymmetric": Antisymmetric,
+    "low-rank": LowRank,
+}
+SYNONYMS = {"normal": "gaussian", "±1": "sign", "rademacher": "sign", "lowrank": "low-rank"}

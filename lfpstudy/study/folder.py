@@ -1,0 +1,169 @@
+"""A folder, on disk or in S3, in which a file appears whole or not at all."""
+
+import os
+import uuid
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from urllib.parse import parse_qsl, urlencode, urlsplit
+
+from filelock import FileLock, Timeout
+
+from lfpstudy.errors import InputError, LfpStudyError
+
+Location = str | os.PathLike[str]
+LOCK, UNFINISHED = ".lock", ".unfinished-"
+
+
+class Folder(ABC):
+    """Names are relative, with forward slashes."""
+
+    location: str
+
+    def __str__(self) -> str:
+        return self.location
+
+    @abstractmethod
+    def names(self, subfolder: str = "") -> list[str]:
+        """What a subfolder holds; nothing if it does not exist."""
+
+    @abstractmethod
+    def read(self, name: str) -> bytes:
+        """Raises FileNotFoundError if there is no such file."""
+
+    @abstractmethod
+    def _write(self, name: str, data: bytes) -> None: ...
+
+    @abstractmethod
+    def delete(self, name: str) -> None: ...
+
+    def write(self, name: str, data: bytes) -> None:
+        try:
+            self._write(name, data)
+        except OSError as error:
+            raise LfpStudyError(
+                f"cannot write {self}/{name}: {error.strerror or error}. What was stored is "
+                "intact; once that is mended, the same command continues."
+            ) from None
+
+    @contextmanager
+    def exclusive(self) -> Iterator[None]:
+        """Keep other runs out, where the storage can."""
+        yield
+
+    def in_use(self) -> bool:
+        return False
+
+
+def open_folder(location: Location) -> Folder:
+    text = os.fspath(location)
+    if text.lower().startswith("s3://"):
+        return S3Folder(text)
+    if "://" in text or text.lower().startswith("s3:") or not text:
+        raise InputError(f"{text!r} is neither a local folder nor s3://bucket/prefix")
+    return LocalFolder(Path(text).expanduser())
+
+
+class LocalFolder(Folder):
+    def __init__(self, path: Path) -> None:
+        if path.exists() and not path.is_dir():
+            raise InputError(f"{path} is a file, not a folder")
+        self.location, self.path = str(path), path.absolute()
+
+    def names(self, subfolder: str = "") -> list[str]:
+        try:
+            return sorted(entry.name for entry in (self.path / subfolder).iterdir())
+        except FileNotFoundError:
+            return []
+
+    def read(self, name: str) -> bytes:
+        return (self.path / name).read_bytes()
+
+    def _write(self, name: str, data: bytes) -> None:
+        target = self.path / name
+        target.parent.mkdir(parents=True, exist_ok=True)
+        # Parquet readers skip names that start with a dot.
+        draft = target.with_name(UNFINISHED + uuid.uuid4().hex)
+        try:
+            with draft.open("wb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+
+    def delete(self, name: str) -> None:
+        (self.path / name).unlink(missing_ok=True)
+
+    @contextmanager
+    def exclusive(self) -> Iterator[None]:
+        lock = FileLock(self.path / LOCK)
+        try:
+            self.path.mkdir(parents=True, exist_ok=True)
+            lock.acquire(timeout=1)  # long enough to outlast a look by `in_use`
+        except Timeout:
+            raise LfpStudyError(f"{self} is in use by another run") from None
+        except OSError as error:
+            raise LfpStudyError(f"cannot write to {self}: {error.strerror}") from None
+        try:
+            yield
+        finally:
+            lock.release()
+
+    def in_use(self) -> bool:
+        if (self.path / LOCK).exists():
+            try:
+                with FileLock(self.path / LOCK, timeout=0):
+                    pass
+            except OSError as error:
+                return isinstance(error, Timeout)
+        return False
+
+
+class S3Folder(Folder):
+    def __init__(self, uri: str) -> None:
+        from pyarrow import fs
+
+        parts = urlsplit(uri)
+        bucket = parts.netloc.rpartition("@")[2]
+        self.location = f"s3://{bucket}{parts.path.rstrip('/')}"  # without any credentials
+        query = urlencode(_endpoint_from_environment() | dict(parse_qsl(parts.query)))
+        try:
+            self._files, root = fs.FileSystem.from_uri(parts._replace(query=query).geturl())
+            found = bucket and self._files.get_file_info(bucket).type != fs.FileType.NotFound
+        except (OSError, ValueError) as error:
+            raise InputError(f"cannot open {self}: {error}") from None
+        if not found:
+            raise InputError(f"cannot open {self}: there is no bucket {bucket!r}")
+        self._root = root.rstrip("/")
+
+    def names(self, subfolder: str = "") -> list[str]:
+        from pyarrow.fs import FileSelector
+
+        selector = FileSelector(f"{self._root}/{subfolder}".rstrip("/"), allow_not_found=True)
+        return sorted(info.base_name for info in self._files.get_file_info(selector))
+
+    def read(self, name: str) -> bytes:
+        with self._files.open_input_file(f"{self._root}/{name}") as file:
+            return file.read()
+
+    def _write(self, name: str, data: bytes) -> None:
+        # The stream commits what it has even after an exception, so it gets one write.
+        with self._files.open_output_stream(f"{self._root}/{name}", compression=None) as file:
+            file.write(data)
+
+    def delete(self, name: str) -> None:
+        with suppress(FileNotFoundError):
+            self._files.delete_file(f"{self._root}/{name}")
+
+
+def _endpoint_from_environment() -> dict[str, str]:
+    """The options for a server other than AWS. With them pyarrow asks AWS for no region."""
+    get = os.environ.get
+    endpoint = urlsplit(get("AWS_ENDPOINT_URL_S3") or get("AWS_ENDPOINT_URL") or "")
+    if not endpoint.netloc:
+        return {}
+    region = get("AWS_REGION") or get("AWS_DEFAULT_REGION") or "us-east-1"
+    return {"scheme": endpoint.scheme, "endpoint_override": endpoint.netloc, "region": region}

@@ -1,0 +1,77 @@
+"""The games of a study: their payoff matrices, and the record that identifies each."""
+
+import hashlib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from lfpstudy.arrays import Floats
+from lfpstudy.errors import InputError
+from lfpstudy.games.files import read_game
+from lfpstudy.games.logit import check_game
+from lfpstudy.study.seeds import game_generator
+from lfpstudy.study.spec import GameFile, RandomGames, Study
+
+
+@dataclass(frozen=True)
+class Game:
+    name: str
+    group: str  # the name of its [[games]] entry
+    origin: Mapping[str, Any]  # the family and its parameters, or the file's name
+    rows: int
+    columns: int
+    low: float  # the least payoff
+    high: float
+    digest: str
+
+
+Recipe = Callable[[], Floats]
+
+
+def payoff_digest(A: Floats) -> str:
+    content = np.ascontiguousarray(A + 0.0, "<f8")  # adding 0 turns −0 into 0
+    return hashlib.sha256(f"{A.shape}".encode() + content.tobytes()).hexdigest()[:32]
+
+
+def expand(study: Study, stored: Mapping[str, Game]) -> dict[str, tuple[Game, Recipe]]:
+    """Each game, checked against the study, with a function that makes its payoffs.
+
+    A random game in `stored` is not drawn again: another NumPy may give other bits.
+    """
+    games: dict[str, tuple[Game, Recipe]] = {}
+    for entry in study.entries:
+        for name in entry.names:
+            origin, recipe = _origin(entry, name, study.protocol.seed)
+            game = stored.get(name)
+            if game is None or isinstance(entry, GameFile) or game.origin != origin:
+                A = recipe()
+                (m, n), low, high = A.shape, float(A.min()), float(A.max())
+                game = Game(name, entry.name, origin, m, n, low, high, payoff_digest(A))
+            _check(game, study)
+            games[name] = game, recipe
+    return games
+
+
+def _origin(entry: RandomGames | GameFile, name: str, seed: int) -> tuple[dict[str, Any], Recipe]:
+    if isinstance(entry, GameFile):
+        payoff = read_game(entry.path, entry.options).payoff
+        return {"file": entry.path.name}, partial(np.asarray, payoff)
+    origin = {"family": entry.family, **entry.parameters.model_dump()}
+    return origin, lambda: entry.parameters.draw(game_generator(seed, name))
+
+
+def _check(game: Game, study: Study) -> None:
+    try:
+        for eta in (min(study.eta), max(study.eta)):
+            check_game([[game.low, game.high]], eta)
+    except InputError as error:
+        raise InputError(f"game {game.name!r}: {error}") from None
+    start = study.protocol.start
+    if isinstance(start, tuple) and (start[0] >= game.columns or start[1] >= game.rows):
+        raise InputError(
+            f"start = {list(start)} is [column, row], counted from 0, but game {game.name!r} has "
+            f"{game.columns} columns and {game.rows} rows"
+        )

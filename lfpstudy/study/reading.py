@@ -1,0 +1,178 @@
+"""Read a study from a TOML file or a dictionary."""
+
+import os
+import re
+import tomllib
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import fields
+from pathlib import Path, PureWindowsPath
+from typing import Any
+
+from lfpstudy import limits
+from lfpstudy.errors import InputError
+from lfpstudy.games.families import FAMILIES, SYNONYMS
+from lfpstudy.games.files import ReadOptions
+from lfpstudy.lfp.neighborhood import Neighborhood
+from lfpstudy.lfp.steps import StepRule
+from lfpstudy.study import schema
+from lfpstudy.study.mistakes import Mistakes, suggestion
+from lfpstudy.study.spec import GameFile, Protocol, RandomGames, Study
+from lfpstudy.text import decode
+
+StudySource = str | os.PathLike[str] | Mapping[str, Any]
+
+_TABLES = ("step", "neighborhoods", "games")
+_QUOTED_PATH = re.compile(r'\bfile\s*=\s*"[^"\n]*"', re.IGNORECASE)
+_BACKSLASHES = re.compile(r"\\\\|\\(?!u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8})")
+
+
+def read_study(source: StudySource) -> Study:
+    """Check the whole study, and raise an InputError that lists every mistake."""
+    if isinstance(source, Mapping):
+        return _interpret(source, Path(), "the study")
+    path = Path(source).expanduser()
+    return _interpret(_read_toml(path), path.parent, str(path))
+
+
+def _read_toml(path: Path) -> dict[str, Any]:
+    try:
+        with path.open("rb") as file:
+            data = file.read(limits.MAX_STUDY_FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot read the study file {path}: {error.strerror}") from None
+    if len(data) > limits.MAX_STUDY_FILE_BYTES:
+        raise InputError(f"{path} is over {limits.MAX_STUDY_FILE_BYTES:,} bytes: is it a study?")
+    # To TOML, the Windows path "games\new.csv" holds a line feed.
+    text = _QUOTED_PATH.sub(lambda match: _BACKSLASHES.sub("/", match[0]), decode(data, str(path)))
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        place = re.search(r"at line (\d+)", str(error))
+        line = "\n  " + ascii(text.split("\n")[int(place[1]) - 1][:100]) if place else ""
+        raise InputError(f"{path} is not valid TOML: {error}{line}") from None
+
+
+def _interpret(document: Mapping[str, Any], folder: Path, source: str) -> Study:
+    mistakes = Mistakes([*schema.TopLevel.model_fields, *_TABLES])
+    table = _table(document, "the study", mistakes)
+    top = mistakes.check(schema.TopLevel, table, "", also=_TABLES)
+    step = mistakes.check(schema.Step, _table(table.get("step", {}), "step", mistakes), "step: ")
+    sizes = mistakes.check(
+        schema.Neighborhoods,
+        _table(table.get("neighborhoods", schema.DEFAULT_NEIGHBORHOODS), "neighborhoods", mistakes),
+        "neighborhoods: ",
+    )
+    entries = _entries(table.get("games", []), folder, mistakes)
+    if top and step and sizes and not mistakes:
+        neighborhoods = (
+            *(Neighborhood("interior", size) for size in sorted(sizes.interior, reverse=True)),
+            *(Neighborhood("radius", size) for size in sorted(sizes.radius, reverse=True)),
+        )
+        rule = StepRule(step.c, step.power)
+        protocol = Protocol(top.seed, top.horizon, rule, top.start, neighborhoods)
+        study = Study(protocol, entries, tuple(top.eta), top.trajectories, tuple(top.delta))
+        _check_whole(study, mistakes)
+        if not mistakes:
+            return study
+    raise InputError(source + (": " if len(mistakes) == 1 else ":\n  ") + "\n  ".join(mistakes))
+
+
+def _table(value: Any, name: str, mistakes: Mistakes) -> dict[str, Any]:
+    """The table with its keys in lower case, and NumPy's values as Python's."""
+    if not isinstance(value, Mapping):
+        mistakes.append(f"{name} must be a table of key = value, not {value!r:.80}")
+        return {}
+    table = {str(key).lower(): _plain(item) for key, item in value.items()}
+    if len(table) < len(value):
+        mistakes.append(f"{name} has two keys that differ only in letter case")
+    return table
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, list | tuple | range):
+        return [_plain(item) for item in value]
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+def _entries(value: Any, folder: Path, mistakes: Mistakes) -> tuple[RandomGames | GameFile, ...]:
+    tables = value if isinstance(value, list) else [value]
+    if not tables:
+        mistakes.append("there are no games: add a [[games]] table with a family or a file")
+    entries: list[RandomGames | GameFile | None] = []
+    for number, raw in enumerate(tables, 1):
+        where = f"[[games]] number {number}"
+        table = _table(raw, where, mistakes)
+        if "family" in table and "file" in table:
+            mistakes.append(f"{where} has both a family and a file: keep one")
+        elif "family" in table:
+            entries.append(_random_games(table, f"{where}: ", mistakes))
+        elif "file" in table:
+            entries.append(_game_file(table, folder, f"{where}: ", mistakes))
+        else:
+            keys = ", ".join(map(repr, table)) or "nothing"
+            mistakes.append(f"{where} needs the key 'family' or 'file', but has {keys}")
+    return tuple(entry for entry in entries if entry)
+
+
+def _random_games(table: dict[str, Any], where: str, mistakes: Mistakes) -> RandomGames | None:
+    family = re.sub("[ _]", "-", str(table["family"]).strip().lower())
+    family = SYNONYMS.get(family, family)
+    if family not in FAMILIES:
+        mistakes.append(
+            f"{where}unknown family {table['family']!r}; {suggestion(family, FAMILIES)}"
+        )
+        return None
+    own = schema.FamilyEntry.model_fields
+    given = {key: value for key, value in table.items() if key in own}
+    entry = mistakes.check(schema.FamilyEntry, {"name": family, **given}, where)
+    parameters = mistakes.check(FAMILIES[family], table, where, also=own)
+    if entry is None or parameters is None:
+        return None
+    return RandomGames(entry.name, family, parameters, entry.count)
+
+
+def _game_file(
+    table: dict[str, Any], folder: Path, where: str, mistakes: Mistakes
+) -> GameFile | None:
+    options = [field.name for field in fields(ReadOptions)]
+    name = PureWindowsPath(str(table["file"])).stem
+    entry = mistakes.check(schema.FileEntry, {"name": name, **table}, where, also=options)
+    try:
+        reading = ReadOptions(**{key: table[key] for key in options if key in table})
+    except InputError as error:
+        mistakes.append(f"{where}{error}")
+        return None
+    if entry is None:
+        return None
+    path = os.path.expanduser(entry.file.replace("\\", "/"))  # noqa: PTH111 (Path's can raise)
+    return GameFile(entry.name, folder / path, reading)
+
+
+def _check_whole(study: Study, mistakes: Mistakes) -> None:
+    games = sum(entry.count for entry in study.entries)
+    cells = games * len(study.eta)
+    payoffs = sum(
+        entry.count * entry.parameters.rows * entry.parameters.columns
+        for entry in study.entries
+        if isinstance(entry, RandomGames)
+    )
+    for size, limit, things in (
+        (games, limits.MAX_GAMES, "games"),
+        (cells, limits.MAX_CELLS, "pairs of a game and an eta"),
+        (cells * study.trajectories, limits.MAX_TRAJECTORIES, "trajectories"),
+        (payoffs, limits.MAX_STUDY_PAYOFFS, "random payoffs"),
+        (len(study.protocol.neighborhoods), limits.MAX_NEIGHBORHOODS, "neighborhoods"),
+        (len(study.delta), limits.MAX_DELTAS, "values of delta"),
+    ):
+        if size > limit:
+            mistakes.append(f"the study has {size:,} {things}; the limit is {limit:,}")
+            return
+    entry_names = [entry.name for entry in study.entries]
+    for names in (entry_names, [name for entry in study.entries for name in entry.names]):
+        name, times = Counter(names).most_common(1)[0]
+        if times > 1:
+            mistakes.append(f"the name {name!r} is used twice: give each [[games]] its own")
+            return

@@ -1,0 +1,37 @@
+"""Numbers as people read them."""
+
+import math
+
+
+def duration(seconds: float) -> str:
+    for unit, size in (("years", 31_557_600), ("days", 86_400), ("h", 3_600), ("min", 60)):
+        if seconds >= 2 * size:
+            return f"{_two_figures(seconds / size)} {unit}"
+    return f"{_two_figures(seconds)} s"
+
+
+def size(count: float) -> str:
+    for unit, scale in (("TB", 1e12), ("GB", 1e9), ("MB", 1e6)):
+        if count >= scale:
+            return f"{_two_figures(count / scale)} {unit}"
+    return f"{_two_figures(count / 1e3)} kB"
+
+
+def number(value: float) -> str:
+    """Three figures or the whole number, as 0.0123, 78,125 or 1.23e7."""
+    if not math.isfinite(value):
+        return "–" if math.isnan(value) else "∞" if value > 0 else "−∞"
+    if value == 0 or 1e-3 <= abs(value) < 999_999.5:
+        text = f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+    else:
+        mantissa, exponent = f"{value:.2e}".split("e")
+        text = f"{float(mantissa):g}e{int(exponent)}"
+    return text.replace("-", "−")
+
+
+def counted(count: int, singular: str, plural: str | None = None) -> str:
+    return f"{count:,} {singular if count == 1 else plural or singular + 's'}"
+
+
+def _two_figures(value: float) -> str:
+    return f"{value:,.0f}" if value >= 9.95 else f"{value:.1f}"
