@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Iterator
+from decimal import MAX_PREC, Context, Decimal
 from fractions import Fraction
-from functools import lru_cache
 
 import numpy as np
 
@@ -19,7 +19,11 @@ _RATIONAL = re.compile(
     re.ASCII,
 )
 
-Outcome = tuple[Fraction, Fraction]
+_EXACT = Context(prec=MAX_PREC)
+_LOWEST, _HIGHEST = Decimal.from_float(-limits.MAX_PAYOFF), Decimal.from_float(limits.MAX_PAYOFF)
+
+Payoff = Decimal | Fraction  # both are exact, and Decimal is several times as quick
+Outcome = tuple[Payoff, Payoff]
 
 
 class _Tokens:
@@ -55,11 +59,12 @@ class _Tokens:
     def whole_number(self, description: str) -> int:
         return int(self.expect(r"\d{1,18}", description))
 
-    def payoff(self) -> Fraction:
-        token = self.take()
-        if (value := _rational(token)) is None:
+    def payoff(self) -> Payoff:
+        token = plain_minus(self.take())
+        if not _RATIONAL.fullmatch(token):
             raise self._unexpected(token, "a payoff")
-        if abs(value.numerator) > int(limits.MAX_PAYOFF) * value.denominator:
+        value = Fraction(token) if "/" in token else Decimal(token)
+        if not _LOWEST <= value <= _HIGHEST:
             raise out_of_range(self.place(), quote(token))
         return value
 
@@ -78,10 +83,10 @@ class _Tokens:
         return InputError(f"{self.place()}: expected {description}, found {found}")
 
 
-@lru_cache(maxsize=4096)
-def _rational(token: str) -> Fraction | None:
-    token = plain_minus(token)
-    return Fraction(token) if _RATIONAL.fullmatch(token) else None
+def _add(first: Payoff, second: Payoff) -> Payoff:
+    if isinstance(first, Decimal) and isinstance(second, Decimal):
+        return _EXACT.add(first, second)
+    return Fraction(first) + Fraction(second)
 
 
 def read_nfg(text: str, source: str) -> LabelledGame:
@@ -105,12 +110,13 @@ def read_nfg(text: str, source: str) -> LabelledGame:
     constant = None
     for index, (first, second) in enumerate(outcomes):
         column, row = divmod(index, rows)  # the first player's action changes fastest
+        total = _add(first, second)
         if constant is None:
-            constant = first + second
-        if first + second != constant:
+            constant = total
+        if total != constant:
             raise InputError(
                 f"{tokens.place()}: the game is not constant-sum. The payoffs add up to {constant} "
-                f"for the first actions, but to {first + second} for action {row + 1} against "
+                f"for the first actions, but to {total} for action {row + 1} against "
                 f"action {column + 1}."
             )
         payoff[row, column] = float(first)
@@ -130,7 +136,7 @@ def _from_payoffs(tokens: _Tokens, profiles: int) -> Iterator[Outcome]:
 
 
 def _from_outcomes(tokens: _Tokens, profiles: int) -> Iterator[Outcome]:
-    outcomes = [(Fraction(0), Fraction(0))]  # number 0 is the null outcome
+    outcomes: list[Outcome] = [(Decimal(0), Decimal(0))]  # number 0 is the null outcome
     for _ in tokens.braces(limits.MAX_PAYOFFS):
         tokens.expect(r"\{", "'{' before an outcome")
         tokens.string()
