@@ -27,7 +27,7 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> str:
     try:
         text = data.decode(known or "utf-8")
     except UnicodeError as error:
-        if known:
+        if marked or encoding:
             raise InputError(f"{source} is not valid {known} text: {error}") from None
         text = data.decode(_LEGACY_ENCODING, errors="replace")
     except (LookupError, ValueError):

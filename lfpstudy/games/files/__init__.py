@@ -24,6 +24,7 @@ _FOREIGN_FORMATS = {
     b"MATLAB 7.3 MAT": "a MATLAB .mat file",
     b"%%MatrixMarket": "a Matrix Market file",
     b"EFG 2 ": "a game in extensive form",
+    b"PAR1\x15": "a Parquet file",
     b"\x1f\x8b": "a compressed file",
     b"\x80\x04\x95": "a pickle, which could run code",
     b"\x80\x05\x95": "a pickle, which could run code",

@@ -16,12 +16,14 @@ _NOT_A_VALUE = re.compile(
 )
 _DAMAGED_NUMBER = re.compile(
     r"""  \W*\d.*                                 # 1O, 5%, $2, (3), a date
+        | =.*                                     # a formula
+        | [A-Z][a-z]{2}-\d\d                       # Jan-02, which a spreadsheet made of 1/2
         | [\W\d_lIOo]*                            # no letter but those typed for 0 and 1
         | [\x80-\u036f\u2000-\u20cf]+[\d.,]+      # a minus sign in the wrong encoding
     """,
     re.VERBOSE | re.DOTALL,
 )
-_R_INDEX = re.compile(r"\[,\d+\]|\[\d+,\]")
+_LABEL = re.compile(r"\[,\d+\]|\[\d+,\]|III?")  # R's [,1] and [1,], and Roman numerals
 
 
 def plain_minus(text: str) -> str:
@@ -48,9 +50,18 @@ def is_error_value(cell: str) -> bool:
 
 def is_word(cell: str) -> bool:
     """Whether it is text that nobody would have meant as a payoff."""
-    return bool(_R_INDEX.fullmatch(cell)) or not (
+    return bool(_LABEL.fullmatch(cell)) or not (
         _DAMAGED_NUMBER.fullmatch(cell) or _NOT_A_VALUE.fullmatch(cell) or is_error_value(cell)
     )
+
+
+def count_from(start: int, cells: list[str]) -> bool:
+    return all(cell == str(number) for number, cell in enumerate(cells, start))
+
+
+def counts(cells: list[str]) -> bool:
+    """Whether they are 0, 1, 2, … or 1, 2, 3, …."""
+    return count_from(0, cells) or count_from(1, cells)
 
 
 def parse_number(cell: str, decimal: str, allow_groups: bool) -> float | None:

@@ -8,7 +8,7 @@ from itertools import chain, islice
 
 from lfpstudy import limits
 from lfpstudy.errors import InputError
-from lfpstudy.games.files.cells import is_error_value, is_number, quote
+from lfpstudy.games.files.cells import is_error_value, is_number, is_word, quote
 from lfpstudy.games.files.game import LabelledGame, too_large
 from lfpstudy.games.files.grid import MARGIN, Grid
 from lfpstudy.games.files.options import NAMED_SEPARATORS, ReadOptions, setting
@@ -17,7 +17,9 @@ from lfpstudy.games.files.table import read_table
 _SEPARATORS = "\t;| ,"  # the comma is last, since it may be a decimal mark
 _COMMENT_MARKS = ("#", "%")
 _EXCEL_SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\s]*', re.IGNORECASE)
-_END_COMMENT = re.compile(r"(?<=\d)[ \t]+[#%] +[^\W\d][^,;|\t]*$")
+_END_COMMENT = re.compile(r"(?<=\d)(?:[ \t]*#|[ \t]+%) +[^\W\d]")
+_LATER_NUMBER = re.compile(r'[,;|\t][ "]*[+−-]?[\d.]')
+_MARKDOWN = re.compile(r"```\w*\s*|\|(?: ?:?-+:? ?\|)+\s*")  # a fence, or the rule below a header
 _OCTAVE_FIELD = re.compile(r"[#%] (type|rows|columns|ndims): (.*)")
 _OCTAVE_DENSE_TYPES = ("matrix", "float matrix", "scalar", "float scalar")
 
@@ -30,8 +32,7 @@ def read_delimited(text: str, source: str, options: ReadOptions) -> LabelledGame
     if declared := _EXCEL_SEPARATOR_LINE.fullmatch(lines[0]):
         separator, lines[0] = separator or declared[1], ""
     skipped = options.skip_rows or 0
-    lines = [_END_COMMENT.sub("", line) if "#" in line or "%" in line else line for line in lines]
-    del lines[:skipped]
+    lines = list(map(_without_markup, lines[skipped:]))
     octave_shape = _octave_shape(lines, source)
 
     # The last lines with digits are the surest to be rows of payoffs.
@@ -42,6 +43,7 @@ def read_delimited(text: str, source: str, options: ReadOptions) -> LabelledGame
         if options.decimal is None:
             _check_no_number_is_split(sample, separator, source)
     widths = {len(_filled(line, separator)) for line in sample}
+    widths |= {len(_filled(line, separator)) + 1 for line in sample if line[0] == separator != " "}
 
     grid = Grid(source)
     numbered = enumerate(lines, start=skipped + 1)
@@ -67,6 +69,18 @@ def read_delimited(text: str, source: str, options: ReadOptions) -> LabelledGame
     if octave_shape not in (None, game.payoff.shape):
         raise InputError(f"{source} declares shape {octave_shape} but holds {game.payoff.shape}")
     return game
+
+
+def _without_markup(line: str) -> str:
+    """Drop Markdown's lines, and a comment that follows the last number."""
+    if _MARKDOWN.fullmatch(line):
+        return ""
+    if "#" not in line and "%" not in line:
+        return line
+    comment = _END_COMMENT.search(line)
+    if not comment or _LATER_NUMBER.search(line, comment.end()):
+        return line
+    return line[: comment.start()]
 
 
 def _split(line: str, separator: str, following: Iterator[str] | None = None) -> list[str]:
@@ -112,10 +126,8 @@ def _separator_of(line: str, decimal: str | None) -> str:
             continue  # a blank inside a cell
         return separator
     # A single column or a damaged line.
-    inside = re.sub(r'"[^"]*"', "", line).strip("\t;|, ")
-    return next(
-        (mark for mark in "\t;|, " if mark in inside), line[-1] if line[-1] in ",;" else "\t"
-    )
+    unquoted = re.sub(r'"[^"]*"', "text", line)
+    return next((mark for mark in "\t;|, " if mark in unquoted), "\t")
 
 
 def _check_no_number_is_split(sample: list[str], separator: str, source: str) -> None:
@@ -145,10 +157,10 @@ def _is_comment(line: str, separator: str, widths: set[int], place: str) -> bool
     first, *others = _filled(line, separator) or [line]
     if is_error_value(first):
         return False
-    if len(others) + 1 not in widths:
+    if (widths and len(others) + 1 not in widths) or (separator == " " and first in _COMMENT_MARKS):
         return True
-    if not all(is_number(cell) or cell.startswith("#") for cell in others):
-        return first != "#" or separator == " "  # "#" may head a column of row numbers
+    if any(is_word(cell) and not cell.startswith("#") for cell in others):
+        return first != "#"  # which may head a column of row numbers
     if re.match(r"[#%]+ ", first) and (is_number(first.lstrip("#% ")) or not others):
         return True  # a row that was commented out
     raise InputError(
@@ -159,7 +171,7 @@ def _is_comment(line: str, separator: str, widths: set[int], place: str) -> bool
 
 def _octave_shape(lines: list[str], source: str) -> tuple[int, int] | None:
     """The shape that Octave's text format declares. Its other layouts are not tables."""
-    fields = [found.groups() for line in lines if (found := _OCTAVE_FIELD.match(line))]
+    fields = [(found[1], found[2]) for line in lines if (found := _OCTAVE_FIELD.match(line))]
     types = [value.strip() for key, value in fields if key == "type"]
     if not types or not any(line.startswith(("# name: ", "% name: ")) for line in lines):
         return None

@@ -18,6 +18,7 @@ class Row:
     first: str  # the first filled cell
     start: int  # the filled cells lie in cells[start:stop]
     stop: int
+    padded: bool  # empty cells follow them
     spaced: bool  # blanks follow its separators, as in a sentence
     first_quoted: bool  # its first cell is in quotes and its last is not, as R writes row names
 
@@ -43,13 +44,14 @@ class Grid:
     ) -> None:
         """Add a row unless it is empty, and stop as soon as the grid is past the limits."""
         cells = list(map(str.strip, cells))
+        padded = cells[-1:] == [""]
         while cells and not cells[-1]:
             cells.pop()
         if not cells:
             return
         start = next(column for column, cell in enumerate(cells) if cell)
-        text = CELL_BREAK.join(cells)
-        self.rows.append(Row(line, text, cells[start], start, len(cells), spaced, first_quoted))
+        text, first = CELL_BREAK.join(cells), cells[start]
+        self.rows.append(Row(line, text, first, start, len(cells), padded, spaced, first_quoted))
         self._cell_count += len(cells)
         if (
             max(len(self.rows), len(cells)) > limits.MAX_ACTIONS + MARGIN

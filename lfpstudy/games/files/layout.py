@@ -1,18 +1,13 @@
 """Find the table in a grid: where it lies, and whether it has labels."""
 
-import re
 from collections import Counter
 from dataclasses import dataclass, replace
-from itertools import takewhile
+from itertools import pairwise, takewhile
 
 from lfpstudy.errors import InputError
-from lfpstudy.games.files.cells import is_error_value, is_number, is_word, quote
+from lfpstudy.games.files.cells import count_from, counts, is_error_value, is_number, is_word, quote
 from lfpstudy.games.files.grid import CELL_BREAK, Grid, Row
 from lfpstudy.games.files.options import ReadOptions, setting
-
-_SUMMARY = re.compile(
-    r"(?:grand |row |column )?(?:totals?|sum|summe|gesamt|mean|average):?", re.IGNORECASE
-)
 
 
 @dataclass(frozen=True)
@@ -47,7 +42,8 @@ def find_layout(grid: Grid, options: ReadOptions) -> Layout:
         names = top[1:] if options.row_labels or _are_names(side[1:]) else top
         has_header = _decide(options.header, len(names) > 1 and _are_names(names))
         names = side[has_header:]
-        has_labels = _decide(options.row_labels, len(names) > 1 and _are_names(names))
+        quoted = all(row.first_quoted for row in rows[has_header:]) and _are_ids(names)
+        has_labels = _decide(options.row_labels, len(names) > 1 and (quoted or _are_names(names)))
 
     layout = Layout(
         header=rows[0] if has_header else None,
@@ -56,10 +52,8 @@ def find_layout(grid: Grid, options: ReadOptions) -> Layout:
         right=right,
         row_labels=tuple(side[has_header:]) if has_labels else None,
     )
-    if layout.body and layout.left < right:
-        _check_title(grid, titles, layout, options)
-        _check_numbering(grid, layout, options)
-        _check_summaries(grid, layout, options)
+    if layout.body:
+        _check_title(grid, titles, layout)
     return layout
 
 
@@ -81,14 +75,6 @@ def _are_ids(cells: list[str]) -> bool:
     return all(map(str.isdecimal, cells)) and len(set(cells)) == len(cells)
 
 
-def _count_from(start: int, cells: list[str]) -> bool:
-    return all(cell == str(number) for number, cell in enumerate(cells, start))
-
-
-def _count(cells: list[str]) -> bool:
-    return _count_from(0, cells) or _count_from(1, cells)
-
-
 def _is_prose(row: Row, right: int) -> bool:
     """Whether it is a line of text, which no slip could have made of a row of payoffs."""
     cells = row.cells[row.start :]
@@ -96,7 +82,11 @@ def _is_prose(row: Row, right: int) -> bool:
         return False
     words, numbers = sum(map(is_word, cells)), sum(map(is_number, cells))
     if numbers:  # "Payoffs of player 1"
-        return row.spaced and words > numbers and numbers < right - 1 and row.stop != right
+        opens_with_word = is_word(row.first)
+        enough_words = words + opens_with_word > numbers
+        is_heading = row.line == 1 and opens_with_word and words > numbers + 1
+        few_numbers = numbers < right - 1 or is_heading
+        return row.spaced and row.stop != right and enough_words and few_numbers
     return words > 0 or (len(cells) == 1 < right and any(map(is_word, row.first.split())))
 
 
@@ -117,7 +107,7 @@ def _split_off_titles(
     """Split the rows into titles and table. A header that lacks its corner is given one."""
     prose = len(list(takewhile(lambda row: _is_prose(row, right), rows[:-1])))
     start = 0
-    for index, (row, below) in enumerate(zip(rows[:prose], rows[1:], strict=False)):
+    for index, (row, below) in enumerate(pairwise(rows[: prose + 1])):
         if index == prose - 1 and (
             (row.stop == right and options.header is not False)
             or _lacks_corner(grid, rows[index:], right, options)
@@ -140,20 +130,23 @@ def _lacks_corner(grid: Grid, rows: list[Row], right: int, options: ReadOptions)
     if options.header is False or options.row_labels is False:
         return False
     names, side = first.cells, [row.first for row in body]
-    if not (options.header or _are_names(names) or _count(names) or body[0].first_quoted):
+    if not (options.header or _are_names(names) or counts(names) or body[0].first_quoted):
         return False
     if options.row_labels or (body[0].first_quoted and side[0].isdecimal()):
         return True
     if not _are_ids(side):
-        return _are_names(side) and (len(names) > 1 or body[0].first_quoted)
-    if _count_from(1, [name.removeprefix("V") for name in names]) and names[0] == "V1":
+        is_plain = len(names) > 1 and (len(side) > 1 or not counts(names))
+        return _are_names(side) and (is_plain or body[0].first_quoted)
+    if count_from(1, [name.removeprefix("V") for name in names]) and names[0] == "V1":
         return True
     if len(names) == 1 or body[0].line > first.line + 1:
         return False
-    if first.spaced and _are_names(names):
+    if counts(names):  # as pandas prints; otherwise it is a row that lacks a payoff
+        return first.spaced and len(side) > 1 and counts(side) and names[0] == side[0]
+    if first.spaced or len(side) == 1 or not counts(side):
         raise InputError(
             f"{grid.place(first.line)} may be a title, or a header above numbered rows. Set "
-            f"{setting('row_labels', False)} for a title, or {setting('row_labels', True)}."
+            f"{setting('skip_rows', first.line)} for a title, or {setting('row_labels', True)}."
         )
     return True
 
@@ -164,62 +157,31 @@ def _labels_by_corner(
     """An empty corner marks labels on both sides, unless it can be a missing payoff."""
     named_top = _are_names(top) or (len(set(top)) > 1 and _are_text(top))
     named_side = bool(side) and (_are_text(side) or any(map(is_word, side)))
-    numbered = _count(top) and (named_side or (_count(side) and len(top) + len(side) > 2))
+    numbered = counts(top) and (named_side or (counts(side) and len(top) + len(side) > 2))
     if options.header is None and not (named_top or numbered):
         raise InputError(
             f"{grid.place(first.line, left)}: the cell is empty. Fill it in if it is a payoff; "
             f"if this row holds labels, set {setting('header', True)}."
         )
     if options.row_labels is None and not (named_side or _are_ids(side)):
-        raise _label_doubt(grid.place(first.line, left), "the column below", "row_labels")
+        raise label_doubt(grid.place(first.line, left), "the column below", "row_labels")
     return True, _decide(options.row_labels, not any(map(is_error_value, side)))
 
 
-def _label_doubt(place: str, subject: str, option: str) -> InputError:
+def label_doubt(place: str, subject: str, option: str) -> InputError:
     return InputError(
         f"{place}: {subject} may hold labels or payoffs. "
         f"Set {setting(option, True)} for labels, or {setting(option, False)} for payoffs."
     )
 
 
-def _check_title(grid: Grid, titles: list[Row], layout: Layout, options: ReadOptions) -> None:
-    """Doubt a title that stands where a row label would."""
+def _check_title(grid: Grid, titles: list[Row], layout: Layout) -> None:
+    """Doubt a title that stands where a row label would, before empty cells or numbers."""
     if titles and layout.row_labels and not layout.header and titles[-1].start == layout.left - 1:
         title = titles[-1]
-        if title.line + 1 == layout.body[0].line:
+        could_be_row = title.padded or not all(map(is_word, title.cells[title.start :]))
+        if could_be_row and title.line + 1 == layout.body[0].line:
             raise InputError(
                 f"{grid.place(title.line, title.start)}: {quote(title.first)} may be a title or "
                 f"a row without its payoffs. For a title, set {setting('skip_rows', title.line)}."
-            )
-
-
-def _check_numbering(grid: Grid, layout: Layout, options: ReadOptions) -> None:
-    """Doubt a first row or column of payoffs that counts 0, 1, 2, … or 1, 2, 3, …."""
-    body, left, right = layout.body, layout.left, layout.right
-    if len(body) == right - left == 2 and not any(re.search("[.,]", row.text) for row in body):
-        return  # small whole numbers count by chance, and a single action would remain
-    top, side = body[0].between(left, right), [row.first for row in body]
-    for option, kind, cells, is_open, other_side in (
-        ("header", "row", top, not layout.header, layout.row_labels),
-        ("row_labels", "column", side, not layout.row_labels, layout.header),
-    ):
-        counts = _count(cells) if other_side or len(cells) > 3 else _count_from(0, cells)
-        if is_open and getattr(options, option) is None and min(len(top), len(side)) > 1 and counts:
-            subject = f"the first {kind} counts {cells[0]}, {cells[1]}, … and"
-            raise _label_doubt(grid.place(body[0].line, left), subject, option)
-
-
-def _check_summaries(grid: Grid, layout: Layout, options: ReadOptions) -> None:
-    """Doubt a last row or column that is labelled as a total."""
-    last = []
-    if layout.row_labels and options.row_labels is None:
-        last.append((layout.row_labels[-1], layout.body[-1].line, layout.left - 1, "row_labels"))
-    if layout.header and options.header is None:
-        label = layout.header.between(layout.right - 1, layout.right)[0]
-        last.append((label, layout.header.line, layout.right - 1, "header"))
-    for label, line, column, option in last:
-        if _SUMMARY.fullmatch(label):
-            raise InputError(
-                f"{grid.place(line, column)}: {quote(label)} looks like a summary of the payoffs. "
-                f"Delete it, or set {setting(option, True)} if it is an action."
             )

@@ -52,15 +52,14 @@ def _read_grid(file: IO[bytes], source: str, options: ReadOptions) -> Grid:
             if formulas := [column for column, cell in enumerate(cells) if cell.data_type == "f"]:
                 cells = next(row for number, row in results() if number == line)
             for column in formulas:
-                if results_are_stale or (cells[column].value, cells[column].data_type) == (
-                    None,
-                    "n",
-                ):
+                result = cells[column]
+                if results_are_stale or (result.value is None and result.data_type == "n"):
                     raise InputError(
                         f"{grid.place(line, column)}: the formula has not been calculated. "
                         "Open the workbook in a spreadsheet program and save it."
                     )
-            grid.add(line, [_text(cell.value, options.decimal or ".") for cell in cells])
+            texts = [_text(cell.value, options.decimal or ".") for cell in cells]
+            grid.add(line, [*texts, ""])  # every row of a sheet goes on with empty cells
     return grid
 
 
@@ -72,9 +71,8 @@ def _inspect_archive(file: IO[bytes], source: str) -> bool:
                 f"{source} is an archive, such as .npz or .ods, but not an .xlsx workbook. "
                 "Save the matrix as .csv, .xlsx, .npy or .nfg."
             )
-        if (size := sum(part.file_size for part in archive.infolist())) > (
-            limits.MAX_PAYOFF_FILE_BYTES
-        ):
+        size = sum(part.file_size for part in archive.infolist())
+        if size > limits.MAX_PAYOFF_FILE_BYTES:
             raise InputError(
                 f"{source} unpacks to {size:,} bytes; the limit is {limits.MAX_PAYOFF_FILE_BYTES:,}"
             )
