@@ -1,0 +1,15 @@
+import pytest
+
+from lfpstudy.games.files import ReadOptions, read_game
+
+
+@pytest.fixture(scope="session")
+def read(tmp_path_factory):
+    """Read text or bytes as the content of a file called game.csv."""
+    path = tmp_path_factory.mktemp("payoffs") / "game.csv"
+
+    def read(content, **options):
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return read_game(path, ReadOptions(**options))
+
+    return read
