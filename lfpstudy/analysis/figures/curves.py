@@ -1,0 +1,171 @@
+"""Curves against time: a panel for each group of games, and a colour for each η."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+
+from lfpstudy.analysis.figures import style
+from lfpstudy.analysis.figures.style import BAND_ALPHA, GREY, REFERENCE, themed
+from lfpstudy.analysis.tables import Tables
+from lfpstudy.units import counted, number
+
+_TIME = "step $t$"
+
+
+@themed
+def gap(tables: Tables) -> Figure:
+    """The mean gap, with pointwise 95% intervals and the predicted asymptote."""
+    curves = _Curves(tables, "mean_gap", _TIME, r"mean gap $\mathrm{E}[\Delta_t]$", sharey=False)
+    curves.draw("t", "mean", ("low", "high"), "95% interval")
+    for axes, main in curves.mains:
+        late = main[(main["t"] ** 2 >= tables.horizon) & (main["ratio"] > 0)]
+        if len(late):
+            axes.plot(late["t"], late["mean"] / late["ratio"], **REFERENCE)
+            curves.entries["predicted"] = REFERENCE
+    return curves.finish("xy")
+
+
+@themed
+def slope(tables: Tables) -> Figure:
+    """The slope over a sliding window, with a simultaneous 95% band and the limit's margin."""
+    style.require(tables.sliding_slopes, "a horizon of 1 has no slopes")
+    label = r"slope of $\log \mathrm{E}[\Delta_t]$ against $\log t$"
+    curves = _Curves(tables, "sliding_slopes", "start $t$ of the window $[t, 5t]$", label)
+    curves.draw("t_from", "slope", ("band_low", "band_high"), "95% band")
+    limit, margin = tables.limit, tables.margin
+    seen = tables.sliding_slopes["slope"].dropna().to_numpy()
+    bulk = np.quantile(seen, [0.001, 0.999]) if len(seen) else ()
+    extent = [*bulk, 0, np.nan_to_num(limit - margin)]
+    for axes in curves.panels:
+        axes.set_ylim(min(extent) - 0.12, max(extent) + 0.05)  # a wide band must not set the scale
+        if not np.isnan(limit):
+            axes.axhline(limit, **REFERENCE)
+            axes.axhspan(limit - margin, limit + margin, color="0.9", linewidth=0, zorder=0)
+            curves.entries[f"limit {number(limit)}"] = REFERENCE
+            curves.entries[f"± {margin:g}"] = {"color": "0.9", "linewidth": 7}
+    return curves.finish("x")
+
+
+@themed
+def constant(tables: Tables) -> Figure:
+    """The mean gap over its predicted asymptote, with pointwise 95% intervals."""
+    style.require(tables.rates.dropna(subset="ratio"), "there is no predicted constant")
+    label = f"{style.growth(tables.step.power)} / predicted constant"
+    curves = _Curves(tables, "mean_gap", _TIME, label)
+    curves.draw("t", "ratio", ("ratio_low", "ratio_high"), "95% interval")
+    top = np.nanmax([1, tables.mean_gap["ratio"].quantile(0.995)])
+    for axes in curves.panels:
+        axes.axhline(1, **REFERENCE)
+        axes.set_ylim(0, 1.15 * top)
+    curves.entries["prediction"] = REFERENCE
+    return curves.finish("x")
+
+
+@themed
+def theorem(tables: Tables) -> Figure:
+    """The mean gap given A_T(δ) under the theorem's bound, for one game of each group.
+
+    It takes the largest neighborhood and the least δ for which T(δ) is resolved.
+    """
+    style.require(tables.theorem, "the theorem applies to no resolved T(δ)")
+    notes: list[str] = []
+    groups = style.first_few(tables.theorem["group"], style.MOST_PANELS, "groups", notes)
+    chosen = [_fullest_case(tables.theorem[tables.theorem["group"] == group]) for group in groups]
+    titles = [
+        f"{style.plain(first['game'])}\n{first['neighborhood']}, δ = {first['delta']:g}"
+        for first in (rows.iloc[0] for rows in chosen)
+    ]
+    figure, panels = style.panels(titles, _TIME, r"$\mathrm{E}[\Delta_t \mid A_{T(\delta)}]$")
+    palette = style.eta_colours(tables.rates["eta"])
+    for axes, rows in zip(panels, chosen, strict=True):
+        for eta, curve in rows.groupby("eta"):
+            _line_with_band(axes, curve, ("t", "mean", "low", "high"), palette[eta])
+            axes.plot(curve["t"], curve["bound"], **REFERENCE | {"color": palette[eta]})
+        style.log_scale(axes, "xy")
+    drawn = set(pd.concat(chosen)["eta"])
+    entries = style.eta_entries({eta: palette[eta] for eta in palette if eta in drawn})
+    entries |= {"measured": {"color": GREY}, "95% interval": _band(), "theorem's bound": REFERENCE}
+    style.legend(figure, entries, notes)
+    return figure
+
+
+class _Curves:
+    """A bold curve for each group and η, pooled if it can be, over a faint one for each game."""
+
+    def __init__(self, tables: Tables, name: str, x: str, y: str, sharey: bool = True) -> None:
+        self._games, self._pooled = getattr(tables, name), getattr(tables, f"pooled_{name}")
+        self._notes: list[str] = []
+        rates = tables.rates
+        self._groups = style.first_few(rates["group"], style.MOST_PANELS, "groups", self._notes)
+        titles = [_title(rates[rates["group"] == group]) for group in self._groups]
+        self._figure, self.panels = style.panels(titles, x, y, sharey=sharey)
+        self._palette = style.eta_colours(rates["eta"])
+        self.entries = style.eta_entries(self._palette)
+        self.mains: list[tuple[Axes, pd.DataFrame]] = []
+
+    def draw(self, x: str, y: str, limits: tuple[str, str], band_label: str) -> None:
+        for axes, group in zip(self.panels, self._groups, strict=True):
+            rows = self._games[(self._games["group"] == group) & (self._games[x] > 0)]
+            for eta, games in rows.groupby("eta"):
+                count, main, colour = games["game"].nunique(), games, self._palette[eta]
+                if count > 1:
+                    _faint_lines(axes, games[[x, y]].to_numpy().reshape(count, -1, 2), colour)
+                    self.entries["one game"] = {"color": GREY, "linewidth": 0.5}
+                    if not len(pooled := self._pooled):
+                        continue
+                    main = pooled[(pooled["group"] == group) & (pooled["eta"] == eta)]
+                    main = main[main[x] > 0]
+                    self.entries["pooled"] = {"color": GREY}
+                _line_with_band(axes, main, (x, y, *limits), colour)
+                self.mains.append((axes, main))
+                if main[limits[0]].notna().any():
+                    self.entries[band_label] = _band()
+
+    def finish(self, log_axes: str) -> Figure:
+        for axes in self.panels:
+            style.log_scale(axes, log_axes)
+        style.legend(self._figure, self.entries, self._notes)
+        return self._figure
+
+
+def _title(cells: pd.DataFrame) -> str:
+    first, count = cells.iloc[0], cells["game"].nunique()
+    shape = f"{first['rows']}×{first['columns']}"
+    if count == 1:
+        return f"{style.plain(first['game'])} ({shape})"
+    return f"{style.plain(first['group'])} ({counted(count, 'game')}, {shape})"
+
+
+def _fullest_case(rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows of the game, neighborhood and δ that have the most values of η."""
+    rows = rows.sort_values("delta", kind="stable")
+    cases = rows.groupby(["delta", "neighborhood", "game"], sort=False)
+    return cases.get_group(cases["eta"].nunique().idxmax())
+
+
+def _line_with_band(axes: Axes, rows: pd.DataFrame, columns: Sequence[str], colour: Any) -> None:
+    x, y, low, high = (rows[name].to_numpy() for name in columns)
+    axes.plot(x, y, color=colour, marker="o" if len(x) == 1 else "", zorder=3)
+    if len(x) == 1:
+        axes.vlines(x, low, high, color=colour, alpha=BAND_ALPHA, linewidth=7)
+        return
+    scale = axes.dataLim.frozen()
+    axes.fill_between(x, low, high, color=colour, alpha=BAND_ALPHA, linewidth=0)
+    if np.any(high > 100 * np.abs(y)):  # two or three units give limits that would hide the curve
+        axes.dataLim = scale
+
+
+def _faint_lines(axes: Axes, points: np.ndarray, colour: Any) -> None:
+    alpha = float(np.clip(1 / np.sqrt(len(points)), 0.04, 0.5))
+    lines = LineCollection(list(points), colors=[colour], linewidths=0.5, alpha=alpha)
+    lines.set_rasterized(len(points) > 100)
+    axes.add_collection(lines)
+
+
+def _band() -> dict[str, Any]:
+    return {"color": GREY, "linewidth": 7, "alpha": 0.4, "solid_capstyle": "butt"}

@@ -1,0 +1,220 @@
+"""What the tables show, in plain sentences."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from lfpstudy.analysis import hitting, verdict
+from lfpstudy.analysis.phrases import in_cells, interval, listed, median, span, with_interval
+from lfpstudy.analysis.tables import Tables
+from lfpstudy.lfp.steps import PAPER_STEP
+from lfpstudy.units import counted, number
+
+_MOST_GROUPS, _MOST_NEIGHBORHOODS = 3, 4  # that get a sentence each
+_FEW_TRAJECTORIES, _FEW_RARE_PLAYS = 30, 100
+
+
+def findings(tables: Tables) -> list[str]:
+    parts = (_scope, _rate, _slopes, _onset, _constant, _hitting_times, _theorem, _caveats)
+    return [sentence for part in parts for sentence in part(tables)]
+
+
+def headline_rates(tables: Tables) -> pd.DataFrame:
+    """A row for each group and η: pooled over its games, or that of its only game."""
+    alone = tables.rates.drop_duplicates(["group", "eta"], keep=False).assign(games=1)
+    order = tables.rates[["group", "eta"]].drop_duplicates()
+    return order.merge(pd.concat([rows for rows in (tables.pooled_rates, alone) if len(rows)]))
+
+
+def _scope(tables: Tables) -> Iterator[str]:
+    cells = tables.rates
+    yield (
+        f"The study ran {counted(cells['trajectories'].sum(), 'trajectory', 'trajectories')} of "
+        f"{counted(tables.horizon, 'step')} with step size {tables.step}, on "
+        f"{counted(cells['game'].nunique(), 'game')} at {counted(cells['eta'].nunique(), 'value')} "
+        f"of η.{' A cell is one game at one η.' * (len(cells) > 1)} Brackets are 95% intervals."
+    )
+
+
+def _rate(tables: Tables) -> Iterator[str]:
+    cells, counts = tables.rates, tables.rates["verdict"].value_counts()
+    limit, margin, power = number(tables.limit), f"{tables.margin:g}", tables.step.power
+    rate = "1/t" if power == 1 else f"t^{limit}"
+    wording = {
+        verdict.ASYMPTOTIC: f"The local rate is {rate}{{}}: at the end of the run the slope is "
+        f"shown to be within {margin} of {limit}.",
+        verdict.NOT_YET: f"The slope is not yet asymptotic{{}}: it is shown to be more than "
+        f"{margin} from {limit} at the end of the run. Try a longer horizon.",
+        verdict.INCONCLUSIVE: f"Whether the slope has reached {limit} is inconclusive{{}}; that "
+        "takes more trajectories or a longer horizon.",
+        verdict.NO_PREDICTION: "With c ≤ ½ theory predicts no slope, so there is no verdict{}.",
+        verdict.NO_GAP: "The gap is 0 throughout{}, so there is no slope.",
+    }
+    yield " ".join(
+        text.format(in_cells(counts[name], len(cells)))
+        for name, text in wording.items()
+        if name in counts
+    )
+
+
+def _slopes(tables: Tables) -> Iterator[str]:
+    rates = headline_rates(tables).dropna(subset="slope")
+    if not len(rates):
+        return
+    window = f"From t = {number(rates['t_from'].iloc[0])} to {number(rates['t_to'].iloc[0])}"
+    if rates["group"].nunique() > _MOST_GROUPS:
+        yield f"{window} the slopes of the groups of games are {span(rates['slope'], '.3f')}."
+        return
+    for group, rows in rates.groupby("group", sort=False):
+        shown = rows if len(rows) <= 3 else rows.iloc[[0, len(rows) // 2, -1]]
+        slopes = [
+            f"{with_interval(row.slope, row.low, row.high, '.3f')} at η = {row.eta:g}"
+            for row in shown.itertuples()
+        ]
+        pooled = f", pooled over {span(rows['games'])} games," * (rows["games"].max() > 1)
+        yield f"{window} the slope of “{group}”{pooled} is {listed(slopes)}."
+
+
+def _onset(tables: Tables) -> Iterator[str]:
+    cells = tables.rates
+    if cells["onset"].isna().all():
+        return
+    start = f"The slope stays within {tables.margin:g} of its limit from"
+    if len(cells) == 1:
+        (cell,) = cells.itertuples()
+        yield f"{start} t = {with_interval(cell.onset, cell.onset_low, cell.onset_high)}."
+        return
+    ends = [
+        f"{median(rows['onset'], rows['onset_low'])} at η = {eta:g}"
+        for eta in dict.fromkeys([cells["eta"].max(), cells["eta"].min()])
+        if len(rows := cells[cells["eta"] == eta])
+    ]
+    yield f"{start} a time whose median over games is {listed(ends)}."
+
+
+def _constant(tables: Tables) -> Iterator[str]:
+    cells = tables.rates.dropna(subset="ratio")
+    scaled = "t·E[Δ]" if tables.step.power == 1 else f"t^{tables.step.power:g}·E[Δ]"
+    if len(tables.rates) == len(cells) == 1:
+        (cell,) = cells.itertuples()
+        yield (
+            f"At the horizon {scaled} is "
+            f"{with_interval(cell.constant, cell.constant_low, cell.constant_high)}, against "
+            f"{number(cell.predicted_constant)} predicted by linearising about the equilibrium."
+        )
+    elif len(cells):
+        below, above = (cells["ratio_high"] < 1).sum(), (cells["ratio_low"] > 1).sum()
+        tested = (
+            f" Its interval lies below the prediction in {counted(below, 'cell')} and above it in "
+            f"{above:,}, where chance alone would give about {0.025 * len(cells):.2g} of each."
+        )
+        yield (
+            f"At the horizon {scaled} is {cells['ratio'].median():.3g} times the constant "
+            f"predicted by linearising (the median cell; the range is {span(cells['ratio'])})."
+            + tested
+            * cells["ratio_low"].notna().any()
+        )
+
+
+def _hitting_times(tables: Tables) -> Iterator[str]:
+    table = tables.hitting_times
+    if not len(table):
+        return
+    for name in table["neighborhood"].unique()[:_MOST_NEIGHBORHOODS]:
+        every = table[table["neighborhood"] == name]
+        rows = every[every["delta"] == every["delta"].min()]
+        sentences = [_hitting_time(rows, name), *_shortfalls(rows)]
+        resolved = every[every["status"] == hitting.RESOLVED]
+        if len(resolved) and resolved["delta"].min() > rows["delta"].iloc[0]:
+            sentences.append(_hitting_time(every[every["delta"] == resolved["delta"].min()], ""))
+        yield " ".join(sentences)
+
+
+def _hitting_time(rows: pd.DataFrame, neighborhood: str) -> str:
+    first, resolved = rows.iloc[0], rows["estimate"].count()
+    subject = f"T({first['delta']:g})" + f" for {neighborhood}" * bool(neighborhood)
+    if not resolved:
+        least = rows["low"].min()
+        return f"{subject} is not resolved{f', but is at least {number(least)}' * (least > 0)}."
+    if len(rows) == 1:
+        return (
+            f"{subject} is {number(first['estimate'])} {interval(first['low'], first['high'])}; "
+            f"the same share of trajectories has first entered by {number(first['first_entry'])}."
+        )
+    return (
+        f"{subject} is resolved{in_cells(resolved, len(rows))}, where it is "
+        f"{span(rows['estimate'])}; its median over all cells is "
+        f"{median(rows['estimate'], rows['low'])}."
+    )
+
+
+def _shortfalls(rows: pd.DataFrame) -> Iterator[str]:
+    if len(short := rows["needed_horizon"].dropna()):
+        advice = "about" if rows["predicted"].notna().all() else "at least"
+        needed = number(short.max())
+        if len(short) > 2 and short.max() > (half := short.quantile(0.5, "higher")):
+            needed = f"{number(half)} for half of them and {needed} for all"
+        yield f"The horizon is too short{in_cells(len(short), len(rows))}: it takes {advice} {needed}."
+    if len(few := rows["needed_trajectories"].dropna()):
+        yield (
+            f"There are too few trajectories{in_cells(len(few), len(rows))}: an upper limit takes "
+            f"{number(few.max())}."
+        )
+    if count := (rows["status"] == hitting.UNREACHABLE).sum():
+        yield f"The neighborhood is too small to reach{in_cells(count, len(rows))}."
+
+
+def _theorem(tables: Tables) -> Iterator[str]:
+    times, rows = tables.hitting_times, tables.theorem
+    if not len(times):
+        return
+    if tables.step != PAPER_STEP:
+        yield "The paper's theorem is for the step size 2/(t+2), so it says nothing of this study."
+        return
+    sentences = []
+    if len(rows):
+        exceeded = rows[rows["low"] > rows["bound"]]
+        last = rows[(rows["t"] == tables.horizon) & (rows["mean"] > 0)]
+        sentences.append(
+            f"Given A_T(δ), the mean gap is shown to exceed the theorem's bound at {len(exceeded):,} "
+            "checkpoints."
+            if len(exceeded)
+            else "Given A_T(δ), the mean gap is nowhere shown to exceed the theorem's bound."
+        )
+        if len(last):
+            slack = span(last["bound"] / last["mean"])
+            sentences.append(f"At the horizon the bound is {slack} times the mean gap.")
+    outside = times.loc[~times["theorem_applies"] & (times["status"] != hitting.UNREACHABLE)]
+    if len(outside):
+        cells = outside.drop_duplicates(["game", "eta", "neighborhood"])["neighborhood"]
+        cases = [
+            f"{name}{in_cells(count, len(tables.rates))}"
+            for name, count in cells.value_counts(sort=False).items()
+        ]
+        sentences.append(
+            "The theorem says nothing of a neighborhood that reaches the edge of the simplex: "
+            f"{listed(cases)}."
+        )
+    if sentences:
+        yield " ".join(sentences)
+
+
+def _caveats(tables: Tables) -> Iterator[str]:
+    cells = tables.rates
+    if count := (cells["trajectories"] == 1).sum():
+        yield (
+            f"With one trajectory{in_cells(count, len(cells))} a game has no intervals, and its "
+            "slope is that of one noisy path, not of the mean gap."
+        )
+    if count := cells["trajectories"].between(2, _FEW_TRAJECTORIES - 1).sum():
+        yield (
+            f"With fewer than {_FEW_TRAJECTORIES} trajectories{in_cells(count, len(cells))}, a "
+            "game's own intervals and bands can cover less often than 95%."
+        )
+    rare_plays = cells["mixing"] * cells["trajectories"] * tables.horizon
+    nearly_pure = (rare_plays < _FEW_RARE_PLAYS) & (cells["mixing"] < 0.01)
+    if count := (nearly_pure & (cells["rows"] * cells["columns"] > 1)).sum():
+        yield (
+            f"The equilibrium is nearly pure{in_cells(count, len(cells))}. The mean gap then rests "
+            "on plays too rare for this study to see, so do not trust its slope or intervals."
+        )

@@ -1,0 +1,65 @@
+"""Whether the sliding slope has reached its limit, and from when."""
+
+import math
+
+import numpy as np
+
+from lfpstudy.analysis.columns import Columns
+from lfpstudy.arrays import Floats
+
+ASYMPTOTIC, NOT_YET, INCONCLUSIVE = "asymptotic", "not yet asymptotic", "inconclusive"
+NO_PREDICTION, NO_GAP = "no prediction", "no gap"
+
+
+def judge(sliding: Columns, limit: float, margin: float, *, has_gap: bool = True) -> Columns:
+    """The last window's slope, the verdict on it, and the onset with its limits."""
+    last = {
+        name: sliding[name][-1] if len(sliding[name]) else math.nan
+        for name in ("t_from", "t_to", "slope", "low", "high")
+    }
+    onset = dict.fromkeys(["onset", "onset_low", "onset_high"], math.nan)
+    if not has_gap:
+        verdict = NO_GAP
+    elif math.isnan(limit):
+        verdict = NO_PREDICTION
+    elif not len(sliding["slope"]):
+        verdict = INCONCLUSIVE
+    else:
+        verdict, onset = _verdict(sliding, limit, margin), _onset(sliding, limit, margin)
+    return {**last, "verdict": verdict, **onset}
+
+
+def _verdict(sliding: Columns, limit: float, margin: float) -> str:
+    """An equivalence test: the whole interval must lie within the margin."""
+    inside, outside = _sides(sliding["low"] - limit, sliding["high"] - limit, margin)
+    if outside[-1]:
+        return NOT_YET
+    # A slope can cross its limit on the way to an overshoot, so one window is not enough.
+    before = _window_before_last(sliding)
+    return ASYMPTOTIC if inside[-1] and before >= 0 and not outside[before] else INCONCLUSIVE
+
+
+def _onset(sliding: Columns, limit: float, margin: float) -> Columns:
+    """The start of the first window from which every slope is within the margin."""
+    starts, before = sliding["t_from"].astype(float), _window_before_last(sliding)
+    inside, outside = _sides(sliding["band_low"] - limit, sliding["band_high"] - limit, margin)
+
+    def held_from(holds: np.ndarray) -> int:
+        return int(np.flatnonzero(~holds).max(initial=-1)) + 1
+
+    estimate, high = held_from(np.abs(sliding["slope"] - limit) <= margin), held_from(inside)
+    return {
+        "onset": starts[estimate] if estimate <= before else math.nan,
+        "onset_low": starts[min(held_from(~outside), len(starts) - 1)],
+        "onset_high": starts[high] if high <= before else math.nan,
+    }
+
+
+def _sides(low: Floats, high: Floats, margin: float) -> tuple[np.ndarray, np.ndarray]:
+    """Which intervals lie wholly within ±margin, and which wholly beyond. NaN is neither."""
+    return (low >= -margin) & (high <= margin), (low > margin) | (high < -margin)
+
+
+def _window_before_last(sliding: Columns) -> int:
+    """The latest window that does not overlap the last one, or −1."""
+    return int(np.searchsorted(sliding["t_to"], sliding["t_from"][-1], side="right")) - 1
