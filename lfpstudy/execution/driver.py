@@ -13,13 +13,15 @@ from lfpstudy.execution.backend import Backend
 from lfpstudy.execution.local import local_backend
 from lfpstudy.execution.progress import Meter
 from lfpstudy.execution.scheduler import ATTEMPTS, Scheduler
+from lfpstudy.execution.writer import Writer
 from lfpstudy.study import batches, manifest, tables
 from lfpstudy.study.dataset import EQUILIBRIA, TRAJECTORIES, DamagedFileError, Dataset, Inventory
-from lfpstudy.study.folder import Folder, LocalFolder, Location, open_folder
-from lfpstudy.study.games import Game, Recipe, expand, payoff_digest
+from lfpstudy.study.folder import Folder, LocalFolder, Location, in_threads, open_folder
+from lfpstudy.study.games import Game, Recipe, digest, expand, npy_bytes
 from lfpstudy.study.manifest import Manifest
 from lfpstudy.study.reading import StudySource, read_study
 from lfpstudy.study.results import Results
+from lfpstudy.study.tasks import Solve
 
 log = logging.getLogger(__name__)
 
@@ -120,17 +122,19 @@ def _stopped_by_sigterm() -> Iterator[None]:
 
 
 def _store_payoffs(dataset: Dataset, games: Mapping[str, tuple[Game, Recipe]]) -> None:
-    for game, recipe in games.values():
+    def store(name: str) -> None:
+        game, recipe = games[name]
         try:
             dataset.read_payoff(game)
         except DamagedFileError as error:
-            A = recipe()
-            if payoff_digest(A) != game.digest:
+            if digest(data := npy_bytes(recipe())) != game.digest:
                 raise LfpStudyError(
                     f"{error.names[0]} in {dataset.folder} is damaged or missing, and this NumPy "
                     f"draws other payoffs for {game.name!r}: use the version in study.json"
                 ) from None
-            dataset.write_payoff(game, A)
+            dataset.write_payoff(game, data)
+
+    list(in_threads(store, games))
 
 
 def _complete(
@@ -138,7 +142,7 @@ def _complete(
 ) -> list[str]:
     """Compute what is missing. Returns what could not be."""
     inventory = dataset.take_inventory()
-    for name in inventory.damaged:
+    for name in inventory.unsound:
         log.warning("%s/%s is damaged: moved to damaged/, and recomputed", dataset.folder, name)
         dataset.set_aside(name)
     if done := inventory.done(study):
@@ -152,10 +156,9 @@ def _complete(
             for kind, missing in phases.items():
                 work = missing(study, inventory, dataset.read_payoff, backend.cores())
                 if work.rows:
-                    with Meter(
-                        kind.capitalize(), work.rows, work.seconds, visible=progress
-                    ) as meter:
-                        failures += _compute(dataset, inventory, kind, work, backend, meter)
+                    meter = Meter(kind.capitalize(), work.rows, work.seconds, visible=progress)
+                    with meter, Writer(dataset, kind) as writer:
+                        failures += _compute(work, backend, writer, meter, inventory)
     for cell in study.wanted_cells:
         if (star := inventory.equilibria.get(cell)) and not star.certified:
             failures.append(
@@ -166,13 +169,9 @@ def _complete(
 
 
 def _compute(
-    dataset: Dataset,
-    inventory: Inventory,
-    kind: str,
-    work: batches.Work,
-    backend: Backend,
-    meter: Meter,
+    work: batches.Work, backend: Backend, writer: Writer, meter: Meter, inventory: Inventory
 ) -> list[str]:
+    """Run and store the tasks, and add new equilibria to the inventory. Returns the failures."""
     failures = []
     for batch in Scheduler(backend, work.tasks):
         rows, seconds = 0, 0.0
@@ -181,9 +180,10 @@ def _compute(
             if ended.data is None:
                 failures.append(f"{ended.task[0]}, after {ATTEMPTS} attempts: {ended.failure}")
                 continue
-            dataset.write_part(kind, ended.data)
+            writer.write(ended.data)
             rows += sum(piece.rows for piece in ended.task)
-            if kind == EQUILIBRIA:
+            if isinstance(ended.task[0], Solve):
                 inventory.equilibria.update(tables.equilibria_in(tables.from_parquet(ended.data)))
+        writer.check()
         meter.advance(rows, seconds)
     return failures

@@ -6,9 +6,11 @@ stop a running task.
 
 import multiprocessing
 import os
+import signal
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from multiprocessing import resource_tracker
 from multiprocessing.connection import wait
 from types import ModuleType
 
@@ -23,6 +25,20 @@ def usable_cores() -> int:
     return os.cpu_count() or 1
 
 
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """A process started in here does not hear Ctrl-C, even while Python starts up."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    resource_tracker.ensure_running()  # starting it later would undo the mask
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+
+
 class _Worker:
     def __init__(self) -> None:
         context = multiprocessing.get_context("spawn")
@@ -31,10 +47,15 @@ class _Worker:
         # A spawned process runs the user's script again, unless it finds none. Workers need none.
         script, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
         try:
-            self.process.start()
+            with _interrupts_held():
+                self.process.start()
         finally:
             sys.modules["__main__"] = script
         far_end.close()
+
+    def send(self, payload: bytes) -> None:
+        with suppress(OSError):  # `wait` will find that it has died
+            self.pipe.send_bytes(payload)
 
     def end(self) -> None:
         self.process.kill()
@@ -46,6 +67,7 @@ class LocalBackend:
     def __init__(self, workers: int) -> None:
         self._size = workers
         self._workers: dict[_Worker, int | None] = {}  # each with the ticket of its task
+        self._first_tasks: dict[_Worker, bytes] = {}
 
     def cores(self) -> int:
         return self._size
@@ -54,14 +76,17 @@ class LocalBackend:
         return len(self._workers) < self._size or None in self._workers.values()
 
     def submit(self, ticket: int, payload: bytes) -> None:
-        if None not in self._workers.values():
-            self._workers[_Worker()] = None
-        worker = next(worker for worker, task in self._workers.items() if task is None)
-        self._workers[worker] = ticket
-        with suppress(OSError):  # `wait` will find that it has died
-            worker.pipe.send_bytes(payload)
+        if idle := next((each for each, task in self._workers.items() if task is None), None):
+            self._workers[idle] = ticket
+            idle.send(payload)
+        else:
+            # Sending blocks until the worker is up, so let the others start meanwhile.
+            worker = _Worker()
+            self._workers[worker], self._first_tasks[worker] = ticket, payload
 
     def wait(self, seconds: float) -> list[Outcome]:
+        for worker in list(self._first_tasks):
+            worker.send(self._first_tasks.pop(worker))
         busy = {worker: task for worker, task in self._workers.items() if task is not None}
         ready = wait([worker.pipe for worker in busy], seconds)
         return [
@@ -79,6 +104,8 @@ class LocalBackend:
             return Outcome(ticket, "lost", cause.encode())
 
     def close(self) -> None:
+        for worker in self._workers:
+            worker.process.kill()  # all at once, before waiting for any
         for worker in self._workers:
             worker.end()
 

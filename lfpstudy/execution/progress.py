@@ -63,6 +63,8 @@ class Meter:
 
     def _summary(self) -> str:
         count = f"{self._rows_done:,} of {self._rows:,}"
+        if not self._recent and time.monotonic() > self._began + _FIRST_PAUSE:
+            return f"{count} (tasks are long, or a first run is compiling)"
         if len(self._recent) < 4:
             return count
         (then, cost_then), (last, _) = self._recent[0], self._recent[-1]

@@ -5,11 +5,15 @@ import os
 import pickle
 import signal
 import socket
+import sys
 import threading
 from contextlib import suppress
 from multiprocessing.connection import Connection
 
 from lfpstudy.provenance import code_digest
+
+# No task uses these, but pyarrow and Numba take half a second to import them if they can.
+_UNUSED = ("pandas", "scipy.linalg.cython_blas")
 
 
 def work(driver_code: str, payload: bytes) -> tuple[str, bytes]:
@@ -34,6 +38,7 @@ def serve(driver: Connection, driver_code: str) -> None:
     """The life of a local worker."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the driver decides what Ctrl-C ends
     os.environ.update(OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1", OMP_NUM_THREADS="1")
+    sys.modules.update(dict.fromkeys(_UNUSED))  # type: ignore[arg-type]
     threading.Thread(target=_end_with_driver, daemon=True).start()
     with suppress(EOFError, OSError):
         while True:

@@ -1,24 +1,21 @@
 """The files of a dataset. Each is named by a hash of its content, which reading checks."""
 
-import hashlib
-import io
 import logging
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import islice, pairwise
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from lfpstudy.arrays import Floats
 from lfpstudy.errors import InputError, LfpStudyError
 from lfpstudy.games.equilibrium import Equilibrium
 from lfpstudy.study import manifest, tables
-from lfpstudy.study.folder import LOCK, UNFINISHED, Folder
-from lfpstudy.study.games import Game, payoff_digest
+from lfpstudy.study.folder import LOCK, UNFINISHED, Folder, in_threads
+from lfpstudy.study.games import Game, digest, npy_header
 from lfpstudy.study.manifest import Manifest
 from lfpstudy.study.tables import Cell
 
@@ -26,7 +23,7 @@ log = logging.getLogger(__name__)
 
 MANIFESTS = ("study.json", ".study-copy.json")
 EQUILIBRIA, TRAJECTORIES = "equilibria", "trajectories"
-_HARMLESS = (LOCK, UNFINISHED, ".DS_Store", "lost+found")
+_HARMLESS = (LOCK, UNFINISHED, ".DS_Store", ".gitignore", ".gitkeep", "lost+found")
 
 
 class DamagedFileError(LfpStudyError):
@@ -51,7 +48,13 @@ class Inventory:
 
     equilibria: dict[Cell, Equilibrium] = field(default_factory=dict)
     stretches: dict[Cell, list[Stretch]] = field(default_factory=dict)
-    damaged: list[str] = field(default_factory=list)
+    unsound: list[str] = field(default_factory=list)  # the other files
+
+    @property
+    def damaged(self) -> list[str]:
+        """The unsound files, or else a sign that a file of equilibria was deleted."""
+        orphans = (cell for cell in self.stretches if cell not in self.equilibria)
+        return self.unsound or [f"{EQUILIBRIA}/ lacks {cell}" for cell in islice(orphans, 10)]
 
     def count(self, cell: Cell) -> int:
         return sum(len(stretch.indices) for stretch in self.stretches.get(cell, ()))
@@ -99,32 +102,19 @@ class Dataset:
             self.folder.write(name, data)
 
     def read_payoff(self, game: Game) -> Floats:
-        name = _payoff_file(game)
-        try:
-            A = np.frombuffer(self.folder.read(name)[-8 * game.rows * game.columns :], "<f8")
-            A = A.reshape(game.rows, game.columns).copy()
-        except (FileNotFoundError, ValueError):
-            raise DamagedFileError(self.folder, [name]) from None
-        if payoff_digest(A) != game.digest:
-            raise DamagedFileError(self.folder, [name])
-        return A
+        data = self._read_checked(_payoff_file(game), game.digest)
+        A = np.frombuffer(data, "<f8", offset=len(npy_header(game.rows, game.columns)))
+        return A.reshape(game.rows, game.columns).copy()
 
-    def write_payoff(self, game: Game, A: Floats) -> None:
-        buffer = io.BytesIO()
-        np.save(buffer, np.ascontiguousarray(A + 0.0, "<f8"))
-        self.folder.write(_payoff_file(game), buffer.getvalue())
+    def write_payoff(self, game: Game, data: bytes) -> None:
+        self.folder.write(_payoff_file(game), data)
 
     def write_part(self, kind: str, data: bytes) -> None:
-        self.folder.write(_part_file(kind, data), data)
+        self.folder.write(f"{kind}/part-{digest(data)}.parquet", data)
 
     def read_part(self, name: str, columns: Sequence[str] | None = None) -> pa.Table:
-        try:
-            data = self.folder.read(name)
-        except FileNotFoundError:
-            data = b""
-        if name != _part_file(name.partition("/")[0], data):
-            raise DamagedFileError(self.folder, [name])
-        return tables.from_parquet(data, columns)
+        expected = name.partition("/part-")[2].removesuffix(".parquet")
+        return tables.from_parquet(self._read_checked(name, expected), columns)
 
     def take_inventory(self) -> Inventory:
         """Read and check every file of results."""
@@ -160,6 +150,12 @@ class Dataset:
                 if name.startswith(UNFINISHED):
                     self.folder.delete(subfolder + name)
 
+    def _read_checked(self, name: str, expected: str) -> bytes:
+        with suppress(FileNotFoundError):
+            if digest(data := self.folder.read(name)) == expected:
+                return data
+        raise DamagedFileError(self.folder, [name])
+
     def _parts(
         self, kind: str, columns: Sequence[str] | None, inventory: Inventory
     ) -> Iterator[tuple[str, pa.Table]]:
@@ -170,26 +166,23 @@ class Dataset:
                 return None
 
         names = [f"{kind}/{name}" for name in self.folder.names(kind) if name[0] not in "._"]
-        with ThreadPoolExecutor(4) as threads:
-            for name, table in zip(names, threads.map(attempt, names), strict=True):
-                if table is None:
-                    inventory.damaged.append(name)
-                else:
-                    yield name, table
+        for name, table in zip(names, in_threads(attempt, names), strict=True):
+            if table is None:
+                inventory.unsound.append(name)
+            else:
+                yield name, table
 
 
 def _payoff_file(game: Game) -> str:
     return f"payoffs/{game.digest}.npy"
 
 
-def _part_file(kind: str, data: bytes) -> str:
-    return f"{kind}/part-{hashlib.sha256(data).hexdigest()[:32]}.parquet"
-
-
 def _stretches(file: str, table: pa.Table) -> Iterator[tuple[Cell, Stretch]]:
     game, eta, index = table["game"], *map(tables.to_numpy, (table["eta"], table["trajectory"]))
-    new_game = pc.not_equal(game[1:], game[:-1]).to_numpy()
-    breaks = 1 + np.flatnonzero(new_game | (np.diff(eta) != 0) | (np.diff(index) != 1))
+    number = game.combine_chunks().dictionary_encode().indices.to_numpy()
+    breaks = 1 + np.flatnonzero(
+        (np.diff(number) != 0) | (np.diff(eta) != 0) | (np.diff(index) != 1)
+    )
     for start, stop in pairwise([0, *breaks.tolist(), len(table)]):
         indices = range(index[start], index[stop - 1] + 1)
         yield Cell(game[start].as_py(), float(eta[start])), Stretch(indices, file, start)

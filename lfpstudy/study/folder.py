@@ -3,9 +3,11 @@
 import os
 import uuid
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import TypeVar
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
 from filelock import FileLock, Timeout
@@ -14,6 +16,8 @@ from lfpstudy.errors import InputError, LfpStudyError
 
 Location = str | os.PathLike[str]
 LOCK, UNFINISHED = ".lock", ".unfinished-"
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 
 class Folder(ABC):
@@ -63,6 +67,15 @@ def open_folder(location: Location) -> Folder:
     if "://" in text or text.lower().startswith("s3:") or not text:
         raise InputError(f"{text!r} is neither a local folder nor s3://bucket/prefix")
     return LocalFolder(Path(text).expanduser())
+
+
+def in_threads(function: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+    """`map`, for work that mostly waits for storage."""
+    threads = ThreadPoolExecutor(4)
+    try:
+        yield from threads.map(function, items)
+    finally:
+        threads.shutdown(cancel_futures=True)
 
 
 class LocalFolder(Folder):
@@ -150,9 +163,13 @@ class S3Folder(Folder):
             return file.read()
 
     def _write(self, name: str, data: bytes) -> None:
-        # The stream commits what it has even after an exception, so it gets one write.
-        with self._files.open_output_stream(f"{self._root}/{name}", compression=None) as file:
-            file.write(data)
+        def put() -> None:
+            with self._files.open_output_stream(f"{self._root}/{name}", compression=None) as file:
+                file.write(data)
+
+        # The stream commits what it has even after an exception. Ctrl-C cannot reach a thread.
+        with ThreadPoolExecutor(1) as thread:
+            thread.submit(put).result()
 
     def delete(self, name: str) -> None:
         with suppress(FileNotFoundError):

@@ -25,15 +25,24 @@ class Game:
     columns: int
     low: float  # the least payoff
     high: float
-    digest: str
+    digest: str  # of its .npy file
 
 
 Recipe = Callable[[], Floats]
 
 
-def payoff_digest(A: Floats) -> str:
-    content = np.ascontiguousarray(A + 0.0, "<f8")  # adding 0 turns −0 into 0
-    return hashlib.sha256(f"{A.shape}".encode() + content.tobytes()).hexdigest()[:32]
+def npy_header(rows: int, columns: int) -> bytes:
+    """Spelled out, so that a matrix has the same bytes with any NumPy."""
+    layout = f"{{'descr': '<f8', 'fortran_order': False, 'shape': ({rows}, {columns}), }}"
+    return b"\x93NUMPY\x01\x00\x76\x00" + f"{layout:<117}\n".encode()
+
+
+def npy_bytes(A: Floats) -> bytes:
+    return npy_header(*A.shape) + (A + 0.0).astype("<f8", copy=False).tobytes()  # −0 becomes 0
+
+
+def digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()[:32]
 
 
 def expand(study: Study, stored: Mapping[str, Game]) -> dict[str, tuple[Game, Recipe]]:
@@ -49,7 +58,7 @@ def expand(study: Study, stored: Mapping[str, Game]) -> dict[str, tuple[Game, Re
             if game is None or isinstance(entry, GameFile) or game.origin != origin:
                 A = recipe()
                 (m, n), low, high = A.shape, float(A.min()), float(A.max())
-                game = Game(name, entry.name, origin, m, n, low, high, payoff_digest(A))
+                game = Game(name, entry.name, origin, m, n, low, high, digest(npy_bytes(A)))
             _check(game, study)
             games[name] = game, recipe
     return games

@@ -16,13 +16,14 @@ from lfpstudy.games.files import ReadOptions
 from lfpstudy.lfp.neighborhood import Neighborhood
 from lfpstudy.lfp.steps import StepRule
 from lfpstudy.study import schema
-from lfpstudy.study.mistakes import Mistakes, suggestion
+from lfpstudy.study.mistakes import Mistakes, nearest, suggestion
 from lfpstudy.study.spec import GameFile, Protocol, RandomGames, Study
 from lfpstudy.text import decode
 
 StudySource = str | os.PathLike[str] | Mapping[str, Any]
 
 _TABLES = ("step", "neighborhoods", "games")
+_SOURCES = ("family", "file")
 _QUOTED_PATH = re.compile(r'\bfile\s*=\s*"[^"\n]*"', re.IGNORECASE)
 _BACKSLASHES = re.compile(r"\\\\|\\(?!u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8})")
 
@@ -112,8 +113,9 @@ def _entries(value: Any, folder: Path, mistakes: Mistakes) -> tuple[RandomGames 
         elif "file" in table:
             entries.append(_game_file(table, folder, f"{where}: ", mistakes))
         else:
-            keys = ", ".join(map(repr, table)) or "nothing"
-            mistakes.append(f"{where} needs the key 'family' or 'file', but has {keys}")
+            typos = [key for key in table if nearest(key, _SOURCES)]
+            hint = f"; {typos[0]!r} is unknown: {suggestion(typos[0], _SOURCES)}" if typos else ""
+            mistakes.append(f"{where} needs the key 'family' or 'file'{hint}")
     return tuple(entry for entry in entries if entry)
 
 

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from lfpstudy import limits
 from lfpstudy.arrays import Floats, Ints
@@ -166,6 +165,8 @@ class Results:
 
     def _exploded(self, game: str | None, eta: float | None, lists: tuple[str, ...]) -> pa.Table:
         """One row for each entry of the list columns."""
+        import pyarrow.compute as pc
+
         columns = _IDENTITY + lists
         parts = [
             rows for cell in self._cells(game, eta) for rows in self._reader.rows(cell, columns)

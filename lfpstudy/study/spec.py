@@ -2,12 +2,15 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from lfpstudy.games.families import Family
-from lfpstudy.games.files import ReadOptions
 from lfpstudy.lfp.neighborhood import Neighborhood
 from lfpstudy.lfp.process import Start
 from lfpstudy.lfp.steps import StepRule
+
+if TYPE_CHECKING:  # workers need only `Protocol`
+    from lfpstudy.games.families import Family
+    from lfpstudy.games.files import ReadOptions
 
 
 @dataclass(frozen=True)
@@ -25,7 +28,7 @@ class Protocol:
 class RandomGames:
     name: str
     family: str
-    parameters: Family
+    parameters: "Family"
     count: int
 
     @property
@@ -37,7 +40,7 @@ class RandomGames:
 class GameFile:
     name: str
     path: Path
-    options: ReadOptions
+    options: "ReadOptions"
     count: int = 1
 
     @property

@@ -83,7 +83,9 @@ def trajectory_rows(
         "radius_y": radii[:, 1].tolist(),
         "sampler_version": SAMPLER_VERSION,
     }
-    columns = {column: same(value, column) for column, value in constants.items()} | {
+    columns: dict[str, object] = {
+        column: same(value, column) for column, value in constants.items()
+    } | {
         "trajectory": np.arange(indices.start, indices.stop),
         "gap": rows(records.gap),
         "distance_x": rows(records.distance_x),

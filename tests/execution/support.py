@@ -1,0 +1,129 @@
+"""A small study, and ways to run it and to compare the results."""
+
+import pickle
+import subprocess
+import sys
+import time
+import tomllib
+from contextlib import suppress
+
+import psutil
+import pyarrow.dataset
+
+from lfpstudy.execution.backend import Outcome
+from lfpstudy.execution.worker import work
+from lfpstudy.provenance import code_digest
+from lfpstudy.study.tasks import Simulate, Solve
+
+STUDY_TEXT = """\
+seed = 7
+eta = [2, 0.5]
+trajectories = 24
+horizon = 700
+
+[[games]]
+name = "u"
+family = "uniform"
+rows = 3
+columns = 5
+count = 2
+"""
+STUDY = tomllib.loads(STUDY_TEXT)
+GAMES = STUDY["games"][0]
+DEADLINE = 240  # seconds; only a hang reaches it
+
+
+def table(folder, kind="trajectories"):
+    """Every stored row, sorted, as a reader that knows nothing of lfpstudy sees it."""
+    rows = pyarrow.dataset.dataset(f"{folder}/{kind}").to_table()
+    keys = [key for key in ("game", "eta", "trajectory") if key in rows.column_names]
+    return rows.sort_by([(key, "ascending") for key in keys])
+
+
+def assert_same_data(folder, other):
+    """Equal bit for bit, so that a repeated row fails too."""
+    for kind in ("equilibria", "trajectories"):
+        assert table(folder, kind).equals(table(other, kind))
+
+
+def files(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def parts(folder, kind="trajectories"):
+    return sorted(folder.glob(f"{kind}/part-*"))
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + DEADLINE
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+class InlineBackend:
+    def __init__(self):
+        self.pieces, self._queue = [], []
+
+    def cores(self):
+        return 1
+
+    def has_room(self):
+        return not self._queue
+
+    def submit(self, ticket, payload):
+        self._queue.append((ticket, payload))
+
+    def wait(self, seconds):
+        ticket, payload = self._queue.pop()
+        self.pieces += pickle.loads(payload)
+        return [Outcome(ticket, *work(code_digest(), payload))]
+
+    def solved(self):
+        return sorted(piece.cell for piece in self.pieces if isinstance(piece, Solve))
+
+    def simulated(self):
+        pieces = (piece for piece in self.pieces if isinstance(piece, Simulate))
+        return sorted((*piece.cell, k) for piece in pieces for k in piece.indices)
+
+
+class Program:
+    """Python in a process group of its own, as a shell would start it."""
+
+    def __init__(self, arguments, log, **options):
+        self._log, self._family = log, set()
+        with log.open("wb") as file:
+            options = {"stdout": file, "stderr": file, "cwd": log.parent, **options}
+            command = [sys.executable, *map(str, arguments)]
+            self.process = subprocess.Popen(command, start_new_session=True, **options)
+
+    @property
+    def output(self):
+        return self._log.read_text(encoding="utf-8")
+
+    def wait(self):
+        return self.process.wait(DEADLINE)
+
+    def wait_until(self, condition):
+        wait_until(lambda: condition() or self.process.poll() is not None)
+        assert condition(), self.output
+
+    def descendants(self):
+        """Those still alive, out of all that any call of this has seen."""
+        if self.process.poll() is None:
+            self._family.update(psutil.Process(self.process.pid).children(recursive=True))
+        return [process for process in self._family if _is_alive(process)]
+
+    def end(self):
+        for process in self.descendants():
+            with suppress(psutil.NoSuchProcess):
+                process.kill()
+        self.process.kill()
+        self.process.wait()
+
+
+def _is_alive(process):
+    try:
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
