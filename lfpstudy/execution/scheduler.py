@@ -32,6 +32,7 @@ class Scheduler:
         self._again: deque[tuple[Task, int]] = deque()  # each with the attempts it has had
         self._flying: dict[int, tuple[Task, int]] = {}
         self._tickets = itertools.count()
+        self._errors_said: set[str] = set()
 
     def __iter__(self) -> Iterator[list[Ended]]:
         """The tasks that have ended, at least twice a second, even if there are none."""
@@ -42,7 +43,7 @@ class Scheduler:
             yield [each for each in ended if each]
 
     def _fill(self) -> None:
-        while self._backend.has_room():
+        while not self._flying or self._backend.has_room():
             task, attempts = self._again.popleft() if self._again else (next(self._fresh, ()), 0)
             if not task:
                 return
@@ -62,7 +63,8 @@ class Scheduler:
             )
         if len(task) == 1 and attempts >= ATTEMPTS:
             return Ended(task, failure=cause)
-        if outcome.status == "lost":
+        if outcome.status == "lost" or cause not in self._errors_said:
+            self._errors_said.add(cause)
             log.warning("a task will run again: %s", cause)
         # One piece at a time, so that a bad one does not take the others with it.
         self._again.extend(([piece], attempts) for piece in task)

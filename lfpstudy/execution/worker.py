@@ -12,9 +12,6 @@ from multiprocessing.connection import Connection
 
 from lfpstudy.provenance import code_digest
 
-# No task uses these, but pyarrow and Numba take half a second to import them if they can.
-_UNUSED = ("pandas", "scipy.linalg.cython_blas")
-
 
 def work(driver_code: str, payload: bytes) -> tuple[str, bytes]:
     """Run a pickled task. Returns the status and content of an `Outcome`.
@@ -34,11 +31,19 @@ def work(driver_code: str, payload: bytes) -> tuple[str, bytes]:
         return "failed", f"{type(error).__name__}: {error}".encode(errors="replace")
 
 
+class _HideUnused:
+    """No task uses these, but pyarrow and Numba take half a second to import them if they can."""
+
+    def find_spec(self, name: str, *_: object, **__: object) -> None:
+        if name in ("pandas", "scipy.linalg"):
+            raise ModuleNotFoundError(f"{name} is hidden from lfpstudy's workers", name=name)
+
+
 def serve(driver: Connection, driver_code: str) -> None:
     """The life of a local worker."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the driver decides what Ctrl-C ends
     os.environ.update(OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1", OMP_NUM_THREADS="1")
-    sys.modules.update(dict.fromkeys(_UNUSED))  # type: ignore[arg-type]
+    sys.meta_path.insert(0, _HideUnused())
     threading.Thread(target=_end_with_driver, daemon=True).start()
     with suppress(EOFError, OSError):
         while True:

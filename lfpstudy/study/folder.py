@@ -1,6 +1,7 @@
 """A folder, on disk or in S3, in which a file appears whole or not at all."""
 
 import os
+import re
 import uuid
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
@@ -8,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TypeVar
-from urllib.parse import parse_qsl, urlencode, urlsplit
+from urllib.parse import urlencode, urlsplit
 
 from filelock import FileLock, Timeout
 
@@ -62,8 +63,8 @@ class Folder(ABC):
 
 def open_folder(location: Location) -> Folder:
     text = os.fspath(location)
-    if text.lower().startswith("s3://"):
-        return S3Folder(text)
+    if match := re.fullmatch(r"s3://([\w.-]+)(/.*)?", text, re.IGNORECASE):
+        return S3Folder(match[1], match[2] or "")
     if "://" in text or text.lower().startswith("s3:") or not text:
         raise InputError(f"{text!r} is neither a local folder nor s3://bucket/prefix")
     return LocalFolder(Path(text).expanduser())
@@ -80,8 +81,9 @@ def in_threads(function: Callable[[Item], Result], items: Iterable[Item]) -> Ite
 
 class LocalFolder(Folder):
     def __init__(self, path: Path) -> None:
-        if path.exists() and not path.is_dir():
-            raise InputError(f"{path} is a file, not a folder")
+        for place in (path, *path.parents):
+            if place.exists() and not place.is_dir():
+                raise InputError(f"{place} is a file, not a folder")
         self.location, self.path = str(path), path.absolute()
 
     def names(self, subfolder: str = "") -> list[str]:
@@ -136,21 +138,19 @@ class LocalFolder(Folder):
 
 
 class S3Folder(Folder):
-    def __init__(self, uri: str) -> None:
+    def __init__(self, bucket: str, prefix: str) -> None:
         from pyarrow import fs
 
-        parts = urlsplit(uri)
-        bucket = parts.netloc.rpartition("@")[2]
-        self.location = f"s3://{bucket}{parts.path.rstrip('/')}"  # without any credentials
-        query = urlencode(_endpoint_from_environment() | dict(parse_qsl(parts.query)))
+        self._root = "/".join([bucket, *filter(None, prefix.split("/"))])
+        self.location = f"s3://{self._root}"
+        options = urlencode(_endpoint_from_environment())
         try:
-            self._files, root = fs.FileSystem.from_uri(parts._replace(query=query).geturl())
-            found = bucket and self._files.get_file_info(bucket).type != fs.FileType.NotFound
+            self._files, _ = fs.FileSystem.from_uri(f"s3://{bucket}?{options}")
+            found = self._files.get_file_info(bucket).type != fs.FileType.NotFound
         except (OSError, ValueError) as error:
             raise InputError(f"cannot open {self}: {error}") from None
         if not found:
             raise InputError(f"cannot open {self}: there is no bucket {bucket!r}")
-        self._root = root.rstrip("/")
 
     def names(self, subfolder: str = "") -> list[str]:
         from pyarrow.fs import FileSelector

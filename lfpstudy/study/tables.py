@@ -54,8 +54,8 @@ def equilibrium_row(cell: Cell, star: Equilibrium) -> pa.Table:
 def equilibria_in(table: pa.Table) -> Iterator[tuple[Cell, Equilibrium]]:
     for row in table.to_pylist():
         values = {field.name: row[field.name] for field in fields(Equilibrium)}
-        arrays = {key: np.array(value) for key, value in values.items() if isinstance(value, list)}
-        yield Cell(row["game"], row["eta"]), Equilibrium(**values | arrays)
+        values.update({key: np.array(each) for key, each in values.items() if type(each) is list})
+        yield Cell(row["game"], row["eta"]), Equilibrium(**values)
 
 
 def trajectory_rows(
@@ -83,9 +83,7 @@ def trajectory_rows(
         "radius_y": radii[:, 1].tolist(),
         "sampler_version": SAMPLER_VERSION,
     }
-    columns: dict[str, object] = {
-        column: same(value, column) for column, value in constants.items()
-    } | {
+    columns = {column: same(value, column) for column, value in constants.items()} | {
         "trajectory": np.arange(indices.start, indices.stop),
         "gap": rows(records.gap),
         "distance_x": rows(records.distance_x),

@@ -65,6 +65,12 @@ class InlineBackend:
     def __init__(self):
         self.pieces, self._queue = [], []
 
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self._queue.clear()
+
     def cores(self):
         return 1
 

@@ -1,0 +1,47 @@
+import os
+import pty
+from contextlib import suppress
+from types import SimpleNamespace
+
+from lfpstudy import run
+from lfpstudy.execution import progress
+from tests.execution.support import STUDY
+
+
+def test_plain_lines_grow_rarer_and_tell_the_time_left(monkeypatch, capsys):
+    clock = SimpleNamespace(now=0, monotonic=lambda: clock.now)
+    monkeypatch.setattr(progress, "time", clock)
+    with progress.Meter("Trajectories", 1000, 50.0, visible=True) as meter:
+        for clock.now in range(1, 111):
+            meter.advance(*((10, 0.5) if clock.now > 10 else (0, 0)))
+    lines = capsys.readouterr().err.splitlines()
+    assert lines[0].startswith("Trajectories: 0%, 0 of 1,000 (tasks are long, or")
+    assert lines[2] == "Trajectories: 16%, 160 of 1,000, about 84 s left"
+    assert lines[-1] == "Trajectories: 1,000 of 1,000 in 110 s"
+    assert len(lines) == 7
+
+
+def test_progress_can_be_silenced(inline, tmp_path, capsys):
+    run(STUDY, tmp_path, progress=False)
+    assert capsys.readouterr() == ("", "")
+
+
+def test_a_terminal_gets_a_bar(launch):
+    script = """
+from lfpstudy.execution.progress import Meter
+with Meter("Trajectories", 10, 10, visible=True) as meter:
+    for _ in range(5):
+        meter.advance(1, 1)
+"""
+    screen, terminal = pty.openpty()
+    environment = os.environ | {"TERM": "xterm", "COLUMNS": "100", "PYTHONUTF8": "1"}
+    program = launch("-c", script, stderr=terminal, env=environment)
+    os.close(terminal)
+    shown = b""
+    with suppress(OSError):  # how Linux says that the other side has closed
+        while data := os.read(screen, 4096):
+            shown += data
+    os.close(screen)
+    assert (program.wait(), program.output) == (0, "")
+    for text in ("━━━━━", "50%", "5 of 10, about 1.0 s left"):
+        assert text in shown.decode()

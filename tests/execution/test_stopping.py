@@ -1,0 +1,119 @@
+"""Real processes, stopped by real signals."""
+
+import os
+import signal
+
+import pytest
+
+from lfpstudy import LfpStudyError, load, run
+from lfpstudy.cli import main
+from tests.execution.support import STUDY, assert_same_data, parts, table, wait_until
+
+KILLED_AT_A_WRITE = """
+import itertools, os, pathlib, signal, sys
+import lfpstudy
+from lfpstudy.study import batches
+
+replace, count = pathlib.Path.replace, itertools.count(1)
+
+def replace_or_die(draft, target):
+    if target.parent.name == sys.argv[1] and next(count) >= int(sys.argv[2]):
+        os.kill(os.getpid(), signal.SIGKILL)
+    replace(draft, target)
+
+pathlib.Path.replace, batches._MOST_ROWS = replace_or_die, 5
+lfpstudy.run(%r, "out", workers=1)
+"""
+
+
+@pytest.mark.parametrize(
+    ("folder", "write"),
+    [
+        ("out", 1),
+        ("out", 2),
+        ("payoffs", 2),
+        ("equilibria", 2),
+        ("trajectories", 1),
+        ("trajectories", 12),
+    ],
+)
+def test_a_killed_driver_resumes_to_the_bits_of_a_clean_run(
+    launch, inline, clean, tmp_path, folder, write
+):
+    out, program = tmp_path / "out", launch("-c", KILLED_AT_A_WRITE % STUDY, folder, write)
+    assert program.wait() == -signal.SIGKILL, program.output
+    assert list(out.rglob(".unfinished-*"))
+    kept = len(table(out)) if parts(out) else 0
+    assert (kept > 0) == (write == 12)
+    run(STUDY, out)
+    assert len(inline.simulated()) == 96 - kept
+    assert not list(out.rglob(".unfinished-*"))
+    assert_same_data(out, clean)
+
+
+# The first trajectory takes a moment, and the second far longer than any deadline here.
+QUICK_THEN_ENDLESS = """
+seed = 1
+eta = 1
+trajectories = 1
+horizon = 3e7
+step = { c = 1e6, power = 0.51 }
+games = [
+    { name = "quick", family = "sign", rows = 1, columns = 1 },
+    { name = "endless", family = "gaussian", rows = 2, columns = 100000 },
+]
+"""
+
+
+@pytest.fixture
+def busy(launch, clean, tmp_path):
+    """Starts a run, and returns it once a worker is inside the long trajectory."""
+
+    def busy(backend="local"):
+        (tmp_path / "study.toml").write_text(QUICK_THEN_ENDLESS)
+        command = f"-m lfpstudy run study.toml --out out --workers 1 --backend {backend}"
+        program = launch(*command.split(), "--no-report")
+        program.wait_until(lambda: parts(tmp_path / "out"))
+        worker = max(program.descendants(), key=lambda process: process.cpu_times().user)
+        began = worker.cpu_times().user
+        program.wait_until(lambda: worker.cpu_times().user > began + 0.3)
+        return program
+
+    return busy
+
+
+@pytest.mark.parametrize(
+    ("backend", "cause"),
+    [
+        ("local", signal.SIGINT),
+        ("local", signal.SIGTERM),
+        ("local", signal.SIGKILL),
+        ("ray", signal.SIGINT),
+        ("ray", signal.SIGKILL),
+    ],
+)
+def test_a_signal_keeps_finished_work_and_leaves_no_process(busy, tmp_path, backend, cause):
+    program = busy(backend)
+    assert program.descendants()
+    # A terminal sends Ctrl-C to the whole group.
+    (os.killpg if cause == signal.SIGINT else os.kill)(program.process.pid, cause)
+    code = program.wait()
+    wait_until(lambda: not program.descendants())
+    if cause != signal.SIGKILL:
+        assert code == 128 + cause
+        assert program.output.endswith("Finished work is stored; the same command continues.\n")
+    assert "Traceback" not in program.output
+    assert set(load(tmp_path / "out").gaps().game) == {"quick-0"}
+
+
+def test_status_and_a_second_run_while_the_first_is_running(busy, tmp_path, capsys):
+    program, out = busy(), tmp_path / "out"
+    assert main(["status", str(out)]) == 0
+    status = capsys.readouterr().out
+    assert status.startswith(f"{out}: running")
+    assert "Trajectories  1 of 2 (50%)" in status
+    with pytest.raises(LfpStudyError, match="is in use by another run"):
+        run(tmp_path / "study.toml", out)
+    program.end()
+    main(["status", str(out)])
+    assert capsys.readouterr().out.startswith(f"{out}: partial")
