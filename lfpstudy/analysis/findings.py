@@ -15,7 +15,7 @@ _FEW_TRAJECTORIES, _FEW_RARE_PLAYS = 30, 100
 
 
 def findings(tables: Tables) -> list[str]:
-    parts = (_scope, _rate, _slopes, _onset, _constant, _hitting_times, _theorem, _caveats)
+    parts = (_scope, _rate, _slopes, _constant, _hitting_times, _theorem, _caveats)
     return [sentence for part in parts for sentence in part(tables)]
 
 
@@ -28,11 +28,12 @@ def headline_rates(tables: Tables) -> pd.DataFrame:
 
 def _scope(tables: Tables) -> Iterator[str]:
     cells = tables.rates
+    definition = " A cell is one game at one η." if len(cells) > 1 else ""
     yield (
         f"The study ran {counted(cells['trajectories'].sum(), 'trajectory', 'trajectories')} of "
         f"{counted(tables.horizon, 'step')} with step size {tables.step}, on "
         f"{counted(cells['game'].nunique(), 'game')} at {counted(cells['eta'].nunique(), 'value')} "
-        f"of η.{' A cell is one game at one η.' * (len(cells) > 1)} Brackets are 95% intervals."
+        f"of η.{definition} Brackets are 95% intervals."
     )
 
 
@@ -62,34 +63,30 @@ def _slopes(tables: Tables) -> Iterator[str]:
     if not len(rates):
         return
     window = f"From t = {number(rates['t_from'].iloc[0])} to {number(rates['t_to'].iloc[0])}"
+    stays = f"within {tables.margin:g} of its limit from t ="
     if rates["group"].nunique() > _MOST_GROUPS:
-        yield f"{window} the slopes of the groups of games are {span(rates['slope'], '.3f')}."
+        slopes = f"{window} the slopes of the groups of games are {span(rates['slope'], '.3f')}."
+        onsets = f" Where asymptotic, the slope stays {stays} {span(rates['onset'])}."
+        yield slopes + (onsets if rates["onset"].count() else "")
         return
     for group, rows in rates.groupby("group", sort=False):
         shown = rows if len(rows) <= 3 else rows.iloc[[0, len(rows) // 2, -1]]
-        slopes = [
-            f"{with_interval(row.slope, row.low, row.high, '.3f')} at η = {row.eta:g}"
-            for row in shown.itertuples()
+        pooled = f", pooled over {span(rows['games'])} games," if rows["games"].max() > 1 else ""
+        slopes = _at_each_eta(shown, ["slope", "low", "high"], ".3f")
+        sentence = f"{window} the slope of “{group}”{pooled} is {slopes}."
+        if len(settled := shown.dropna(subset="onset")):
+            onsets = _at_each_eta(settled, ["onset", "onset_low", "onset_high"])
+            sentence += f" It stays {stays} {onsets}."
+        yield sentence
+
+
+def _at_each_eta(rows: pd.DataFrame, columns: list[str], digits: str | None = None) -> str:
+    return listed(
+        [
+            f"{with_interval(value, low, high, digits)} at η = {eta:g}"
+            for eta, value, low, high in rows[["eta", *columns]].to_numpy()
         ]
-        pooled = f", pooled over {span(rows['games'])} games," * (rows["games"].max() > 1)
-        yield f"{window} the slope of “{group}”{pooled} is {listed(slopes)}."
-
-
-def _onset(tables: Tables) -> Iterator[str]:
-    cells = tables.rates
-    if cells["onset"].isna().all():
-        return
-    start = f"The slope stays within {tables.margin:g} of its limit from"
-    if len(cells) == 1:
-        (cell,) = cells.itertuples()
-        yield f"{start} t = {with_interval(cell.onset, cell.onset_low, cell.onset_high)}."
-        return
-    ends = [
-        f"{median(rows['onset'], rows['onset_low'])} at η = {eta:g}"
-        for eta in dict.fromkeys([cells["eta"].max(), cells["eta"].min()])
-        if len(rows := cells[cells["eta"] == eta])
-    ]
-    yield f"{start} a time whose median over games is {listed(ends)}."
+    )
 
 
 def _constant(tables: Tables) -> Iterator[str]:
@@ -109,10 +106,9 @@ def _constant(tables: Tables) -> Iterator[str]:
             f"{above:,}, where chance alone would give about {0.025 * len(cells):.2g} of each."
         )
         yield (
-            f"At the horizon {scaled} is {cells['ratio'].median():.3g} times the constant "
-            f"predicted by linearising (the median cell; the range is {span(cells['ratio'])})."
-            + tested
-            * cells["ratio_low"].notna().any()
+            f"At the horizon {scaled} is {cells['ratio'].median():.3f} times the constant "
+            f"predicted by linearising, in the median cell (range {span(cells['ratio'], '.3f')})."
+            + (tested if cells["ratio_low"].notna().any() else "")
         )
 
 
@@ -132,10 +128,11 @@ def _hitting_times(tables: Tables) -> Iterator[str]:
 
 def _hitting_time(rows: pd.DataFrame, neighborhood: str) -> str:
     first, resolved = rows.iloc[0], rows["estimate"].count()
-    subject = f"T({first['delta']:g})" + f" for {neighborhood}" * bool(neighborhood)
+    subject = f"T({first['delta']:g})" + (f" for {neighborhood}" if neighborhood else "")
     if not resolved:
         least = rows["low"].min()
-        return f"{subject} is not resolved{f', but is at least {number(least)}' * (least > 0)}."
+        bound = f", but is at least {number(least)}" if least else ""
+        return f"{subject} is not resolved{bound}."
     if len(rows) == 1:
         return (
             f"{subject} is {number(first['estimate'])} {interval(first['low'], first['high'])}; "
@@ -154,7 +151,8 @@ def _shortfalls(rows: pd.DataFrame) -> Iterator[str]:
         needed = number(short.max())
         if len(short) > 2 and short.max() > (half := short.quantile(0.5, "higher")):
             needed = f"{number(half)} for half of them and {needed} for all"
-        yield f"The horizon is too short{in_cells(len(short), len(rows))}: it takes {advice} {needed}."
+        where = in_cells(len(short), len(rows))
+        yield f"The horizon is too short{where}: it takes {advice} {needed}."
     if len(few := rows["needed_trajectories"].dropna()):
         yield (
             f"There are too few trajectories{in_cells(len(few), len(rows))}: an upper limit takes "
@@ -173,14 +171,12 @@ def _theorem(tables: Tables) -> Iterator[str]:
         return
     sentences = []
     if len(rows):
-        exceeded = rows[rows["low"] > rows["bound"]]
-        last = rows[(rows["t"] == tables.horizon) & (rows["mean"] > 0)]
+        exceeded = (rows["low"] > rows["bound"]).sum()
+        where = f"at {counted(exceeded, 'checkpoint')}" if exceeded else "nowhere"
         sentences.append(
-            f"Given A_T(δ), the mean gap is shown to exceed the theorem's bound at {len(exceeded):,} "
-            "checkpoints."
-            if len(exceeded)
-            else "Given A_T(δ), the mean gap is nowhere shown to exceed the theorem's bound."
+            f"Given A_T(δ), the mean gap is {where} shown to exceed the theorem's bound."
         )
+        last = rows[(rows["t"] == tables.horizon) & (rows["mean"] > 0)]
         if len(last):
             slack = span(last["bound"] / last["mean"])
             sentences.append(f"At the horizon the bound is {slack} times the mean gap.")

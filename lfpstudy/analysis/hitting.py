@@ -75,7 +75,7 @@ def hitting_time(
 def stay_columns(stays_from: Floats, horizon: int, T: Floats) -> Columns:
     """The band is that of Dvoretzky, Kiefer and Wolfowitz."""
     stay, width = share_by(stays_from, T), math.sqrt(-math.log(TAIL) / (2 * len(stays_from)))
-    low = np.where(WATCH * T <= horizon, np.maximum(stay - width, 0), np.nan)
+    low = np.where(horizon >= WATCH * T, np.maximum(stay - width, 0), np.nan)
     return {"T": T, "stay": stay, "low": low, "high": np.minimum(stay + width, 1)}
 
 

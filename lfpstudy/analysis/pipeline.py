@@ -6,6 +6,7 @@ from functools import lru_cache
 from numbers import Real
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from lfpstudy.analysis import windows
 from lfpstudy.analysis.cells import Sample, neighborhood_rows, read_sample
@@ -43,6 +44,11 @@ def reader_of(results: Results | Location) -> Reader:
 
 
 def analyse_stored(reader: Reader, window: Window | None, margin: float) -> Tables:
+    with threadpool_limits(1):  # the last bits would depend on the number of threads
+        return _analyse(reader, window, margin)
+
+
+def _analyse(reader: Reader, window: Window | None, margin: float) -> Tables:
     if not (isinstance(margin, Real) and 0 < margin < 1):
         raise InputError(f"margin must lie between 0 and 1, not {margin!r}")
     cells, study = reader.in_order(list(reader.inventory.stretches)), reader.manifest

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from lfpstudy.analysis import figures, page
-from lfpstudy.analysis.pipeline import MARGIN, Window, analyse_stored, reader_of
 from lfpstudy.analysis.csv import to_csv
 from lfpstudy.analysis.figures import style
 from lfpstudy.analysis.findings import findings
+from lfpstudy.analysis.pipeline import MARGIN, Window, analyse_stored, reader_of
 from lfpstudy.analysis.tables import STORED, Tables
 from lfpstudy.errors import InputError
 from lfpstudy.study.folder import Folder, Location, open_folder

@@ -26,6 +26,8 @@ def judge(sliding: Columns, limit: float, margin: float, *, has_gap: bool = True
         verdict = INCONCLUSIVE
     else:
         verdict, onset = _verdict(sliding, limit, margin), _onset(sliding, limit, margin)
+        if verdict != ASYMPTOTIC:
+            onset |= {"onset": math.nan, "onset_high": math.nan}
     return {**last, "verdict": verdict, **onset}
 
 
@@ -35,31 +37,28 @@ def _verdict(sliding: Columns, limit: float, margin: float) -> str:
     if outside[-1]:
         return NOT_YET
     # A slope can cross its limit on the way to an overshoot, so one window is not enough.
-    before = _window_before_last(sliding)
+    before = np.searchsorted(sliding["t_to"], sliding["t_from"][-1], side="right") - 1
     return ASYMPTOTIC if inside[-1] and before >= 0 and not outside[before] else INCONCLUSIVE
 
 
 def _onset(sliding: Columns, limit: float, margin: float) -> Columns:
-    """The start of the first window from which every slope is within the margin."""
-    starts, before = sliding["t_from"].astype(float), _window_before_last(sliding)
+    """The start of the first window from which the slope stays within the margin.
+
+    Before the lower limit the band shows a later window outside; from the upper limit it shows all
+    inside. The estimate is the first slope within the margin from the lower limit on, so that one
+    noisy window does not postpone it.
+    """
+    starts = np.append(sliding["t_from"], math.nan)
     inside, outside = _sides(sliding["band_low"] - limit, sliding["band_high"] - limit, margin)
-
-    def held_from(holds: np.ndarray) -> int:
-        return int(np.flatnonzero(~holds).max(initial=-1)) + 1
-
-    estimate, high = held_from(np.abs(sliding["slope"] - limit) <= margin), held_from(inside)
+    low, high = (int(np.flatnonzero(broken).max(initial=-1)) + 1 for broken in (outside, ~inside))
+    near = np.append(np.abs(sliding["slope"] - limit) <= margin, True)
     return {
-        "onset": starts[estimate] if estimate <= before else math.nan,
-        "onset_low": starts[min(held_from(~outside), len(starts) - 1)],
-        "onset_high": starts[high] if high <= before else math.nan,
+        "onset": starts[low + near[low:].argmax()],
+        "onset_low": starts[min(low, len(outside) - 1)],
+        "onset_high": starts[high],
     }
 
 
 def _sides(low: Floats, high: Floats, margin: float) -> tuple[np.ndarray, np.ndarray]:
     """Which intervals lie wholly within ±margin, and which wholly beyond. NaN is neither."""
     return (low >= -margin) & (high <= margin), (low > margin) | (high < -margin)
-
-
-def _window_before_last(sliding: Columns) -> int:
-    """The latest window that does not overlap the last one, or −1."""
-    return int(np.searchsorted(sliding["t_to"], sliding["t_from"][-1], side="right")) - 1

@@ -25,7 +25,7 @@ def gap(tables: Tables) -> Figure:
     for axes, main in curves.mains:
         late = main[(main["t"] ** 2 >= tables.horizon) & (main["ratio"] > 0)]
         if len(late):
-            axes.plot(late["t"], late["mean"] / late["ratio"], **REFERENCE)
+            axes.plot(late["t"], late["mean"] / late["ratio"], **REFERENCE, zorder=4)
             curves.entries["predicted"] = REFERENCE
     return curves.finish("xy")
 
@@ -39,15 +39,15 @@ def slope(tables: Tables) -> Figure:
     curves.draw("t_from", "slope", ("band_low", "band_high"), "95% band")
     limit, margin = tables.limit, tables.margin
     seen = tables.sliding_slopes["slope"].dropna().to_numpy()
-    bulk = np.quantile(seen, [0.001, 0.999]) if len(seen) else ()
-    extent = [*bulk, 0, np.nan_to_num(limit - margin)]
+    bulk = np.quantile(seen, [0.001, 0.999]) if len(seen) else (-1, 0)
+    extent = [*bulk] if np.isnan(limit) else [*bulk, limit - margin, limit + margin]
     for axes in curves.panels:
-        axes.set_ylim(min(extent) - 0.12, max(extent) + 0.05)  # a wide band must not set the scale
+        axes.set_ylim(min(extent) - 0.1, max(extent) + 0.1)  # a wide band must not set the scale
         if not np.isnan(limit):
             axes.axhline(limit, **REFERENCE)
             axes.axhspan(limit - margin, limit + margin, color="0.9", linewidth=0, zorder=0)
             curves.entries[f"limit {number(limit)}"] = REFERENCE
-            curves.entries[f"± {margin:g}"] = {"color": "0.9", "linewidth": 7}
+            curves.entries[f"± {margin:g}"] = {"color": "0.9", "lw": 7, "solid_capstyle": "butt"}
     return curves.finish("x")
 
 

@@ -27,6 +27,7 @@ REFERENCE: dict[str, Any] = {"color": INK, "linestyle": "--", "linewidth": 0.9}
 BAND_ALPHA = 0.22
 MOST_PANELS = 12
 _LONGEST_LABEL = 36
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _THEME: Any = {
     **sns.axes_style("ticks"),
     **sns.plotting_context("paper"),
@@ -37,6 +38,8 @@ _THEME: Any = {
     "grid.color": "0.92",
     "legend.frameon": False,
     "text.usetex": False,
+    "figure.autolayout": False,
+    "figure.constrained_layout.use": False,
     "pdf.fonttype": 42,  # journals refuse Type 3
     "savefig.dpi": 200,
 }
@@ -77,7 +80,7 @@ def files(name: str, figure: Figure) -> dict[str, bytes]:
     with _theme():
         if engine := figure.get_layout_engine():  # once is enough for both
             engine.execute(figure)
-            figure.set_layout_engine("none")
+            figure.set_layout_engine(None)
     return {
         f"{name}.png": _encoded(figure, "png"),
         f"{name}.pdf": _encoded(figure, "pdf", metadata={"CreationDate": None}),
@@ -149,7 +152,7 @@ def points(axes: Axes, x: Any, value: pd.Series, low: pd.Series, colour: Any, cr
     look: dict[str, Any] = {
         "color": colour,
         "linestyle": "",
-        "markersize": float(np.clip(20 / crowd**0.3, 1.5, 5)),
+        "markersize": float(np.clip(13 / crowd**0.28, 1.5, 5)),
         "alpha": 1 if crowd < 300 else 0.6,
         "rasterized": crowd > 2_000,
     }
@@ -203,12 +206,19 @@ def _tidy_log_axes(axes: Axes) -> None:
             continue
         axis.set_minor_locator(ticker.NullLocator())  # they crowd the axis, and are slow to draw
         low, high = sorted(axis.get_view_interval())
-        if high < 60 * low:  # too few powers of 10 to read it by
-            wide = high > 5 * low
-            axis.set_major_locator(
-                ticker.LogLocator(subs=(1, 2, 5)) if wide else ticker.MaxNLocator(4)
-            )
+        if high < 200 * low:  # too few powers of 10 to read it by
+            steps = (1, 3) if high > 40 * low else (1, 2, 5)
+            locator = ticker.LogLocator(subs=steps) if high > 8 * low else ticker.MaxNLocator(4)
+            axis.set_major_locator(locator)
             axis.set_major_formatter(lambda value, _: number(value))
+        else:  # plain text is many times quicker to set than mathematics
+            axis.set_major_formatter(lambda value, _: _power_of_ten(value))
+
+
+def _power_of_ten(value: float) -> str:
+    return (
+        "10" + str(round(math.log10(value))).translate(_SUPERSCRIPTS) if 0 < value < np.inf else ""
+    )
 
 
 def _encoded(figure: Figure, kind: str, **options: Any) -> bytes:

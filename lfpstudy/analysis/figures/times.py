@@ -38,19 +38,20 @@ def hitting_times(tables: Tables) -> Figure:
             if with_intervals and games["high"].notna().any():
                 axes.vlines(x, *style.times(games, "low", "high"), color=colour, linewidth=0.7)
                 entries["95% interval"] = {"marker": "|", "markersize": 9, "ls": "", "color": INK}
-        axes.axhline(tables.horizon / hitting.WATCH, **REFERENCE)
+        if rows["low"].max() > tables.horizon / 40:  # from farther it would flatten the points
+            axes.axhline(tables.horizon / hitting.WATCH, **REFERENCE)
+            entries["horizon / 4"] = REFERENCE
         axes.set_xticks(
             range(len(etas)), [f"{eta:g}" for eta in etas], rotation=90 * (len(etas) > 6)
         )
         axes.set_xlim(-0.5, len(etas) - 0.5)
         axes.xaxis.grid(visible=False)
-    for axes, _ in cases:
         style.log_scale(axes, "y")
     if tables.hitting_times["estimate"].isna().any():
         entries["lower bound"] = style.marker("^")
     if (tables.hitting_times["low"] == 0).any():
         notes.append("A time of 0 is drawn at 1.")
-    style.legend(figure, entries | {"horizon / 4": REFERENCE}, notes)
+    style.legend(figure, entries, notes)
     return figure
 
 
@@ -77,7 +78,8 @@ def stay(tables: Tables) -> Figure:
         axes.axvline(tables.horizon / hitting.WATCH, **REFERENCE)
         axes.set_ylim(-0.02, 1.02)
         style.log_scale(axes, "x")
-    entries = style.eta_entries(palette) | {
+    entries = style.eta_entries(palette)
+    entries |= {
         "stays from $T$ on": {"color": GREY},
         "95% band": {"color": GREY, "linewidth": 7, "alpha": 0.3, "solid_capstyle": "butt"},
         "has entered by $T$": {"color": GREY, "linestyle": ":"},
@@ -92,7 +94,7 @@ def _by_neighborhood(
 ) -> tuple[Figure, list[tuple[Axes, pd.DataFrame]]]:
     names = style.first_few(table[row_key], _MOST_ROWS, "groups", notes)
     sizes = style.first_few(table["neighborhood"], _MOST_COLUMNS, "neighborhoods", notes)
-    figure, axes = style.grid(len(names), len(sizes), sharey="row")
+    figure, axes = style.grid(len(names), len(sizes))
 
     def cases() -> Iterator[tuple[Axes, pd.DataFrame]]:
         for (i, j), panel in np.ndenumerate(axes):

@@ -1,0 +1,168 @@
+"""What a study will cost and what it can resolve, before it runs."""
+
+import math
+import time
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from lfpstudy import units
+from lfpstudy.analysis import hitting
+from lfpstudy.analysis.cells import unreachable
+from lfpstudy.analysis.phrases import span
+from lfpstudy.arrays import Floats
+from lfpstudy.games.equilibrium import Equilibrium, solve
+from lfpstudy.lfp import cost, theory
+from lfpstudy.lfp.process import checkpoints
+from lfpstudy.study.batches import trajectory_seconds
+from lfpstudy.study.games import Game, expand
+from lfpstudy.study.reading import StudySource, read_study
+from lfpstudy.study.spec import Protocol, Study
+from lfpstudy.study.tables import Cell
+from lfpstudy.study.tasks import Simulate
+from lfpstudy.units import counted, number
+
+_GAMES_SAMPLED = 10  # of each group, at most
+_SOLVING_SECONDS, _PILOT_SECONDS = 10.0, 2.0  # what planning may spend, roughly
+_BYTES_PER_NUMBER = 7.5  # in compressed Parquet
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    study: Study
+    core_seconds: float
+    longest_seconds: float  # of one trajectory
+    disk_bytes: float
+    forecasts: pd.DataFrame  # group, eta, neighborhood, delta, predicted, unreachable
+    uncertified: list[Cell]
+
+
+def make_plan(source: StudySource) -> Plan:
+    """Solve the first games of each group, and time a few short trajectories on them."""
+    study = read_study(source)
+    protocol, samples = study.protocol, _sample_games(study)
+    pilot_seconds = _PILOT_SECONDS / (len(samples) * len(study.eta))
+    seconds, disk, longest, forecasts, uncertified = 0.0, 0.0, 0.0, [], []
+    recorded = 3 * len(checkpoints(protocol.horizon)) + len(protocol.neighborhoods) + 2
+    for entry, games in zip(study.entries, samples, strict=True):
+        m, n = games[0][1].shape
+        disk += entry.count * (8 * m * n + len(study.eta) * 16 * (m + n))
+        disk += entry.count * len(study.eta) * study.trajectories * recorded * _BYTES_PER_NUMBER
+        for eta in study.eta:
+            began = time.perf_counter()
+            stars = [solve(A, eta) for _, A in games]
+            solving = (time.perf_counter() - began) / len(games)
+            each = _time_trajectory(*games[0], eta, stars[0], protocol, pilot_seconds)
+            seconds += entry.count * (solving + study.trajectories * each)
+            longest = max(longest, each)
+            for (game, _), star in zip(games, stars, strict=True):
+                if star.certified:
+                    forecasts += _forecasts(study, game, eta, star)
+                else:
+                    uncertified.append(Cell(game.name, eta))
+    return Plan(study, seconds, longest, disk, pd.DataFrame(forecasts), uncertified)
+
+
+def describe(plan: Plan, cores: int) -> str:
+    study, horizon = plan.study, plan.study.protocol.horizon
+    games = sum(entry.count for entry in study.entries)
+    total = games * len(study.eta) * study.trajectories
+    elapsed = max(plan.core_seconds / cores, plan.longest_seconds)
+    lines = [
+        f"Trajectories  {total:,} = {counted(games, 'game')} × "
+        f"{counted(len(study.eta), 'value')} of η × {study.trajectories:,}",
+        f"Steps         {number(total * horizon)} = {total:,} × {horizon:,}",
+        f"Time          about {units.duration(elapsed)} on {counted(cores, 'core')} like this "
+        f"machine's ({units.duration(plan.core_seconds)} on one), without start-up and report",
+        f"Disk          about {units.size(plan.disk_bytes)}, without the report",
+        "",
+    ]
+    for cell in plan.uncertified:
+        lines.append(f"The equilibrium of {cell} cannot be certified, so it will not be run.")
+    if not len(plan.forecasts):
+        return "\n".join([*lines, "There is no T(δ) to resolve."])
+    for delta in study.delta:
+        needed = hitting.trajectories_for(delta)
+        enough = "enough trajectories" if study.trajectories >= needed else hitting.FEW
+        lines.append(f"δ = {delta:g}: {enough}; an upper limit on T(δ) takes {needed:,}.")
+    return "\n".join([*lines, "", *_outlook(plan)])
+
+
+def _sample_games(study: Study) -> list[list[tuple[Game, Floats]]]:
+    samples = []
+    for entry in study.entries:
+        count = 1
+        for _ in range(2):  # the first game shows how many more there is time for
+            few = replace(study, entries=(replace(entry, count=count),))
+            games = [(game, recipe()) for game, recipe in expand(few, {}).values()]
+            each = cost.solve_seconds(*games[0][1].shape) * len(study.eta) * len(study.entries)
+            if (count := min(entry.count, _GAMES_SAMPLED, int(_SOLVING_SECONDS / each))) <= 1:
+                break
+        samples.append(games)
+    return samples
+
+
+def _time_trajectory(
+    game: Game, A: Floats, eta: float, star: Equilibrium, protocol: Protocol, budget: float
+) -> float:
+    """The cost model's time, corrected by how far off it is for a pilot run on this machine."""
+
+    def run(count: int, pilot: Protocol) -> float:
+        began = time.thread_time()
+        Simulate(Cell(game.name, eta), A, 0, range(count), star, pilot).run()
+        return time.thread_time() - began
+
+    pilot = protocol
+    while pilot.horizon > 1_000 and trajectory_seconds(game, eta, pilot) > budget:
+        pilot = replace(pilot, horizon=pilot.horizon // 2)
+    expected = trajectory_seconds(game, eta, pilot)
+    count = int(np.clip(budget / expected, 1, 2_000))
+    run(1, replace(pilot, horizon=1))  # loads the kernel
+    return trajectory_seconds(game, eta, protocol) * run(count, pilot) / (count * expected)
+
+
+def _forecasts(study: Study, game: Game, eta: float, star: Equilibrium) -> list[dict[str, object]]:
+    step = study.protocol.step
+    return [
+        {
+            "group": game.group,
+            "eta": eta,
+            "neighborhood": neighborhood.name,
+            "delta": delta,
+            "predicted": theory.predicted_hitting_time(star, *radii, delta, step),
+            "unreachable": unreachable(star, radii, delta, step, resolved=False),
+        }
+        for neighborhood in study.protocol.neighborhoods
+        for radii in [neighborhood.radii(star)]
+        for delta in study.delta
+    ]
+
+
+def _outlook(plan: Plan) -> list[str]:
+    if math.isnan(theory.limiting_slope(plan.study.protocol.step)):
+        return ["With c ≤ ½ there is no prediction of T(δ), nor of the horizon that it takes."]
+    delta, horizon = min(plan.study.delta), plan.study.protocol.horizon
+    rows = [("games", "η", "neighborhood", f"predicted T({delta:g})", "horizon")]
+    hardest = plan.forecasts[plan.forecasts["delta"] == delta]
+    for (group, eta, name), games in hardest.groupby(["group", "eta", "neighborhood"], sort=False):
+        rough = games["predicted"].map(lambda T: float(f"{T:.2g}"))
+        rows.append((group, f"{eta:g}", name, span(rough), _advice(games, horizon)))
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    table = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+    return [*table, "", "Predictions are rough, and are for the first few games of each group."]
+
+
+def _advice(games: pd.DataFrame, horizon: int) -> str:
+    def share(count: int) -> str:
+        return "" if count == len(games) else f" for {count} of {len(games)}"
+
+    reachable = games.loc[~games["unreachable"], "predicted"]
+    short, advice = reachable[hitting.WATCH * reachable > horizon], []
+    if len(short):
+        advice.append(
+            f"too short{share(len(short))}: try {number(hitting.horizon_for(short.max()))}"
+        )
+    if len(reachable) < len(games):
+        advice.append(f"neighborhood {hitting.UNREACHABLE}{share(len(games) - len(reachable))}")
+    return "; ".join(advice) or "long enough"
