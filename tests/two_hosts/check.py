@@ -53,7 +53,7 @@ def run(command, *, says=(), fails=False):
 
 
 def show(finding):
-    print(f"          {finding}", flush=True)
+    print(" " * 10 + re.sub(r"\x1b\[[\d;?]*\w", "", finding), flush=True)
 
 
 def copy_checkout():
@@ -96,6 +96,19 @@ def wait_for(what, condition):
         time.sleep(2)
 
 
+def wait_for_the_worker():
+    wait_for("the worker", lambda: sum(node["state"] == "ALIVE" for node in listed("nodes")) == 2)
+
+
+def assert_the_last_run_used_both_hosts():
+    hosts = {node["node_id"]: socket.gethostbyaddr(node["node_ip"])[0] for node in listed("nodes")}
+    tasks = [t for t in listed("tasks") if "lfpstudy" in t["name"] and t["state"] == "FINISHED"]
+    last = max(task["job_id"] for task in tasks)
+    counts = Counter(hosts[task["node_id"]] for task in tasks if task["job_id"] == last)
+    assert counts.keys() == {"head", "worker"}, counts
+    show(f"tasks: {dict(counts)}")
+
+
 def assert_same_bits(folder, reference):
     for kind in ("equilibria", "trajectories"):
         ours, theirs = (rows_of(Path(each, kind)) for each in (folder, reference))
@@ -132,7 +145,7 @@ def an_edit_arrives_only_with_ray_up():
     )
     write_cluster_file(head_cpus=1)
     run(f"ray up -y {CLUSTER}")
-    wait_for("the worker", lambda: sum(node["state"] == "ALIVE" for node in listed("nodes")) == 2)
+    wait_for_the_worker()
 
 
 def both_hosts_give_the_bits_of_a_local_run():
@@ -140,10 +153,7 @@ def both_hosts_give_the_bits_of_a_local_run():
         f"{SUBMIT} -- jobs/study.toml --out results/study --no-report",
         says=["60 of 1,200 trajectories", "Ray has 2 CPUs"],
     )
-    hosts = {node["node_id"]: socket.gethostbyaddr(node["node_ip"])[0] for node in listed("nodes")}
-    tasks = Counter(hosts[t["node_id"]] for t in listed("tasks") if t["state"] == "FINISHED")
-    assert tasks.keys() == {"head", "worker"}, tasks
-    show(f"tasks: {dict(tasks)}")
+    assert_the_last_run_used_both_hosts()
     run(f"{SSH} worker 'test -d jobs && test ! -e results'")
     run("python -m lfpstudy run jobs/study.toml --out results/local --no-report")
     run(f"ray rsync-down {CLUSTER} results/study/ results/study/")
@@ -166,6 +176,7 @@ def a_ray_job_brings_its_own_code():
     run(f"RAY_AUTH_TOKEN=wrong {job}", fails=True, says=["token is invalid"])
     run(f"{job} jobs/study.toml --out results/job", fails=True, says=["which Ray deletes"])
     run(f"{job} jobs/study.toml --out '~/results/job' --no-report", says=["Ray has 2 CPUs"])
+    assert_the_last_run_used_both_hosts()
     run(f"ray rsync-down {CLUSTER} results/job/ results/job/")
     assert_same_bits("results/job", "results/local")
 

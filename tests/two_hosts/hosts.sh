@@ -20,7 +20,7 @@ make_disk() {
     printf '%s\n' '127.0.0.1 localhost' "$net.1 laptop" "$net.10 head" "$net.11 worker" \
         > /srv/etc/hosts
     echo 'nameserver 127.0.0.1' > /srv/etc/resolv.conf
-    touch /srv/etc/shadow
+    echo 'root:*:::::::' > /srv/etc/shadow
     for file in /srv/etc/*; do mount --bind "$file" "${file#/srv}"; done
     hostname "$1"
     ip link set lo up
