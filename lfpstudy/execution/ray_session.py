@@ -2,6 +2,7 @@
 
 import logging
 import os
+import shutil
 import signal
 import site
 import socket
@@ -69,9 +70,10 @@ def _private(home: Path) -> Iterator[None]:
     """A Ray started in here listens on loopback and contacts nobody."""
     # Unless it finds this file in its home, Ray probes the metadata addresses of clouds.
     (home / "ray_bootstrap_config.yaml").write_text("{}")
-    with suppress(OSError):  # one process must show the same token to every Ray that it starts
-        (Path.home() / ".ray").mkdir(exist_ok=True)
-        (home / ".ray").symlink_to(Path.home() / ".ray", target_is_directory=True)
+    # One process must show the same token to every Ray that it starts, and Ray takes no link.
+    usual = Path.home() / ".ray"
+    with suppress(OSError):
+        shutil.copytree(usual, home / ".ray")
     environment = {
         "HOME": str(home),
         "PYTHONUSERBASE": site.getuserbase(),  # workers still need the real home's packages
@@ -85,6 +87,9 @@ def _private(home: Path) -> Iterator[None]:
         patch.object(_ray_constants(), "ENABLE_RAY_CLUSTER", False, create=True),
     ):
         yield
+    if not (usual / "auth_token").exists():
+        with suppress(OSError):
+            shutil.copytree(home / ".ray", usual, dirs_exist_ok=True)
 
 
 def _check_reachable(address: str) -> None:
