@@ -1,5 +1,6 @@
 """Read a study from a TOML file or a dictionary."""
 
+import json
 import os
 import re
 import tomllib
@@ -47,11 +48,17 @@ def _read_toml(path: Path) -> dict[str, Any]:
     # To TOML, the Windows path "games\new.csv" holds a line feed.
     text = _QUOTED_PATH.sub(lambda match: _BACKSLASHES.sub("/", match[0]), decode(data, str(path)))
     try:
-        return tomllib.loads(text)
+        document = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         place = re.search(r"at line (\d+)", str(error))
         line = "\n  " + ascii(text.split("\n")[int(place[1]) - 1][:100]) if place else ""
         raise InputError(f"{path} is not valid TOML: {error}{line}") from None
+    # A name decides a game's random numbers, so its code page is not guessed. Comments may be.
+    if b"\0" not in data and "\ufffd" in data.decode(errors="replace"):
+        strings = json.dumps(document, ensure_ascii=False, default=str).split('"')
+        if doubtful := [each for each in strings if not each.isascii() and each in text]:
+            raise InputError(f"{path} may not mean {doubtful[0]!r:.80}: save the file as UTF-8")
+    return document
 
 
 def _interpret(document: Mapping[str, Any], folder: Path, source: str) -> Study:

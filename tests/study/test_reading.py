@@ -108,7 +108,7 @@ def test_a_dictionary_may_hold_numpy_values():
         codecs.BOM_UTF8 + FULL.encode(),
         FULL.encode("utf-16"),
         FULL.encode("utf-16-be"),
-        FULL.encode("cp1252", "ignore"),
+        FULL.replace("é", r"\u00e9").encode("cp1253"),
         FULL.replace("\n", "\r\n"),
         FULL.replace("\n", "\r"),
         FULL.replace("games/new", r"games\new"),
@@ -200,6 +200,12 @@ def test_bad_toml_is_shown_with_its_line(read):
         InputError, match=r"(?s)study.toml is not valid TOML.*line 4.*horizon = 7 0"
     ):
         read(STUDY_TEXT.replace("700", "7 00"))
+
+
+@pytest.mark.parametrize("encoding", ["cp1251", "gbk"])
+def test_the_code_page_of_a_name_is_not_guessed(read, encoding):
+    with pytest.raises(InputError, match="save the file as UTF-8"):
+        read(STUDY_TEXT.replace('"u"', '"игра"').encode(encoding))
 
 
 def test_a_study_file_that_is_absent_or_huge(read, tmp_path):
