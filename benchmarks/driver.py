@@ -67,7 +67,8 @@ def stored(folder: str) -> tuple[int, float]:
 
 def large_study(scale: float) -> None:
     each = max(round(10_000 * scale), 1)
-    study = SHORT | {"eta": [10, 3, 1, 0.3], "games": PAPER_GAME | {"count": 25}}
+    games = PAPER_GAME | {"rows": 10, "columns": 20, "count": 25}
+    study = SHORT | {"eta": [30, 10, 3, 1], "games": games}
     print("| Run | Trajectories | Files | MB stored | Seconds | Driver CPU s | Driver peak MB |")
     print("|---|---|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
@@ -110,7 +111,7 @@ def rate(workers: str, rows: int, count: int) -> None:
     per_second = files / spans[-1]
     print(
         f"| {workers} | {rows:,} | {megabytes / files:.2f} | {per_second:,.0f} "
-        f"| {per_second * rows:,.0f} | {per_second:,.0f} | {60 * per_second:,.0f} |",
+        f"| {per_second * rows:,.0f} | {60 * per_second:,.0f} |",
         flush=True,
     )
 
@@ -122,7 +123,7 @@ def main() -> None:
     large_study(scale)
     print(
         "\n| Workers | Trajectories a task | MB a task | Tasks/s | Trajectories/s "
-        "| Cores, 1 s tasks | Cores, 60 s tasks |\n|---|---|---|---|---|---|---|"
+        "| Cores fed by 60 s tasks |\n|---|---|---|---|---|---|"
     )
     for workers in ("instant", "local", "ray"):
         for rows, count in SIZES.items():

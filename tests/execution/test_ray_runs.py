@@ -27,6 +27,7 @@ def cluster():
     from ray.cluster_utils import Cluster
 
     head = {"num_cpus": 0, "include_dashboard": False, "object_store_memory": 10**8}
+    head["_system_config"] = {"health_check_initial_delay_ms": 0, "health_check_period_ms": 200}
     cluster = Cluster(initialize_head=True, head_node_args=head, shutdown_at_exit=False)
     try:
         cluster.add_node(num_cpus=2, object_store_memory=10**8)
