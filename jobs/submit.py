@@ -25,7 +25,7 @@ def main(arguments: list[str]) -> int:
         try:
             check_on_head(arguments, time.time() - launched.stat().st_mtime)
         except InputError as error:
-            print(f"Error: {error}", file=sys.stderr)
+            say(f"Error: {error}")
             return 1
     return cli.main(["run", "--backend", "ray", *arguments])
 
@@ -36,26 +36,26 @@ def check_on_head(arguments: list[str], age: float) -> None:
     if not (study and out) or "RAY_JOB_CONFIG_JSON_ENV_VAR" in os.environ:
         return  # `lfpstudy run` says what is missing, and a Ray job brings its own files
     on_disk = not out.lower().startswith("s3://")
-    if on_disk and stops_afterwards():
-        raise InputError(
-            "--stop shuts the head down when this ends, and the results would go with its disk: "
-            "give --out s3://bucket/prefix, or leave out --stop"
-        )
+    if stops_afterwards():
+        say("Warning: --stop can leave the workers running. Run `ray down` afterwards.")
+        if on_disk:
+            raise InputError(
+                "--stop shuts the head down, and the results would go with its disk: "
+                "give --out s3://bucket/prefix, or leave out --stop"
+            )
     if not Path(study).exists():
         raise InputError(
             f"{study} is not on the head. `ray submit` sends only this script: keep the study "
             "under jobs/, give its path as jobs/NAME.toml, and run `ray up` again"
         )
-    print(
+    say(
         f"Using the study and the code ({code_digest()}) that `ray up` sent {duration(age)} ago. "
-        "Later edits need another `ray up`.",
-        file=sys.stderr,
+        "Later edits need another `ray up`."
     )
     if on_disk:
-        print(
+        say(
             f"Results go to {Path(out).expanduser().absolute()} on the head. "
-            "Fetch them with `ray rsync-down` before `ray down`.",
-            file=sys.stderr,
+            "Fetch them with `ray rsync-down` before `ray down`."
         )
 
 
@@ -74,9 +74,13 @@ def stops_afterwards() -> bool:
             # A tmux server keeps the command line of the job that started it.
             if parent.name().startswith("tmux"):
                 break
-            if "; ray teardown " in " ".join(parent.cmdline()):
+            if "--yes --workers-only" in " ".join(parent.cmdline()):
                 return True
     return False
+
+
+def say(message: str) -> None:
+    print(message, file=sys.stderr)
 
 
 if __name__ == "__main__":

@@ -15,6 +15,7 @@ from typing import Any
 from unittest.mock import patch
 from urllib.parse import urlsplit
 
+import psutil
 import ray
 
 from lfpstudy.errors import InputError, LfpStudyError
@@ -108,3 +109,12 @@ def _check_reachable(address: str) -> None:
         socket.create_connection((parts.hostname, parts.port), timeout=10).close()
     except OSError as error:
         raise LfpStudyError(f"no Ray cluster answers at {address}: {error}") from None
+    if parts.scheme != "ray" and not _is_ray_node():
+        raise InputError(
+            f"{address} can be used only on a node of that cluster, and this machine runs none: "
+            f"give ray://{parts.hostname}:10001, or use `ray submit`"
+        )
+
+
+def _is_ray_node() -> bool:
+    return any("raylet" in (each.info["name"] or "") for each in psutil.process_iter(["name"]))

@@ -89,4 +89,5 @@ def test_stop_is_refused_with_results_on_the_head(head, out, stop, refused):
         command += "; ray teardown ~/ray_bootstrap_config.yaml --yes --workers-only"
     said = subprocess.run(["sh", "-c", command], capture_output=True, text=True).stderr
     assert ("Error: --stop" in said) == refused
+    assert ("Run `ray down` afterwards" in said) == stop
     assert ("Error: study.toml" in said) != refused

@@ -160,6 +160,15 @@ def both_hosts_give_the_bits_of_a_local_run():
     assert_same_bits("results/study", "results/local")
 
 
+def the_laptop_can_be_the_driver():
+    # Unlike a real laptop, this one would otherwise see the processes of the nodes.
+    alone = "unshare --pid --fork --mount-proc"
+    command = f"{alone} python -m lfpstudy run jobs/study.toml --out results/client --no-report"
+    run(f"{command} --address head:6379", fails=True, says=["give ray://head:10001"])
+    run(f"{command} --address ray://head:10001", says=["Ray has 2 CPUs"])
+    assert_same_bits("results/client", "results/local")
+
+
 def other_code_on_a_worker_is_refused():
     run(f"{SSH} worker 'echo edited = True > lfpstudy-source/lfpstudy/edit.py'")
     run(
@@ -211,6 +220,7 @@ def main():
         waiting_for_workers_is_said()
         an_edit_arrives_only_with_ray_up()
         both_hosts_give_the_bits_of_a_local_run()
+        the_laptop_can_be_the_driver()
         other_code_on_a_worker_is_refused()
         a_ray_job_brings_its_own_code()
         ray_down_stops_both_hosts()
