@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lfpstudy import limits
 from lfpstudy.analysis import hitting
 from lfpstudy.analysis.columns import Columns
 from lfpstudy.analysis.estimate import log_mean
@@ -20,6 +21,8 @@ from lfpstudy.study.spec import Protocol
 from lfpstudy.study.tables import Cell, to_numpy
 
 _COLUMNS = ("t", "gap", "first_entry", "last_exit")
+_LEAST_RADIUS = 10 * MAX_RESIDUAL  # x* itself is known no better
+_ROUNDING = 1e-20  # in units of η: a gap below this is the rounding error of a pure strategy
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +47,8 @@ def read_sample(reader: Reader, cell: Cell, A: Floats) -> Sample:
             if name not in matrices:
                 matrices[name] = np.empty((count, block.shape[1]))
             matrices[name][start : start + len(rows)] = block
+        gap = matrices["gap"][start : start + len(rows)]
+        gap[gap < _ROUNDING * cell.eta] = 0
         start += len(rows)
     t = to_numpy(rows["t"][:1])[0].copy()
     return Sample(A, cell.eta, reader.inventory.equilibria[cell], t, **matrices)
@@ -64,10 +69,9 @@ def neighborhood_rows(
         yield "stay", label | curve | {"entered": hitting.share_by(entries, T)}
 
         constant = theory.theorem_constant(star, sample.eta, *radii, step)
-        for delta in deltas:
-            predicted = theory.predicted_hitting_time(star, *radii, delta, step)
+        for delta, predicted, unreachable in forecasts(star, radii, deltas, step):
             row = hitting.hitting_time(stays_from, horizon, delta, predicted)
-            if unreachable(star, radii, delta, step, row["status"] == hitting.RESOLVED):
+            if unreachable and (row["status"] != hitting.RESOLVED or min(radii) < _LEAST_RADIUS):
                 row |= dict.fromkeys(["estimate", "high", "needed_horizon"], math.nan)
                 row |= {"status": hitting.UNREACHABLE, "needed_trajectories": math.nan}
             entry = hitting.quantile(entries, 1 - delta)
@@ -83,16 +87,17 @@ def neighborhood_rows(
                 yield "theorem", label | {"delta": delta} | bounded
 
 
-def unreachable(
-    star: Equilibrium, radii: tuple[float, float], delta: float, step: StepRule, resolved: bool
-) -> bool:
-    """Whether no horizon that a study may have would resolve T(δ)."""
-    if min(radii) < 10 * MAX_RESIDUAL:  # x* itself is not known so well
-        return True
+def forecasts(
+    star: Equilibrium, radii: tuple[float, float], deltas: tuple[float, ...], step: StepRule
+) -> Iterator[tuple[float, float, bool]]:
+    """δ, the predicted T(δ), and whether it is beyond any horizon that a study may have."""
     # A step rule without a prediction is slower than the paper's.
     rule = PAPER_STEP if math.isnan(theory.limiting_slope(step)) else step
-    time = theory.predicted_hitting_time(star, *radii, delta, rule)
-    return not resolved and hitting.out_of_reach(time)
+    scale = theory.entry_scale(star, *radii, rule)
+    for delta in deltas:
+        time = theory.predicted_hitting_time(scale, len(star.x) + len(star.y), delta, rule)
+        unreachable = min(radii) < _LEAST_RADIUS or hitting.WATCH * time > limits.MAX_HORIZON
+        yield delta, time if rule == step else math.nan, unreachable
 
 
 def _against_theorem(sample: Sample, neighborhood: int, T: float, constant: float) -> Columns:

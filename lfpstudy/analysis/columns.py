@@ -11,17 +11,15 @@ Columns = dict[str, Any]  # arrays of one length, and single values that stand f
 
 def stack(blocks: Sequence[Columns]) -> pd.DataFrame:
     """One table from blocks with the same columns."""
-    lengths = [max(map(_length, block.values())) for block in blocks]
+    if not blocks:
+        return pd.DataFrame()
+    arrays = [name for name, value in blocks[0].items() if isinstance(value, np.ndarray)]
+    lengths = [len(block[arrays[0]]) for block in blocks] if arrays else 1
     table = {}
-    for name, first in (blocks[0] if blocks else {}).items():
+    for name in blocks[0]:
         values = [block[name] for block in blocks]
-        if isinstance(first, np.ndarray):
+        if name in arrays:
             table[name] = np.concatenate(values)
         else:
-            table[name] = pd.Series(values).repeat(np.abs(lengths)).array
+            table[name] = pd.Series(values).repeat(lengths).array
     return pd.DataFrame(table, copy=False)
-
-
-def _length(value: Any) -> int:
-    """−1 for a single value, so that a block of nothing else makes one row."""
-    return len(value) if isinstance(value, np.ndarray) else -1

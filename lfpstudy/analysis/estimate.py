@@ -12,6 +12,7 @@ LEVEL = 0.95
 TAIL = (1 - LEVEL) / 2
 _CHUNK = 20_000  # trajectories at a time, to bound memory
 _DRAWS = 4_000
+_RANK = round(LEVEL * _DRAWS)
 _NO_SPREAD = 1e-12  # a standard error below this is rounding: the sample shows no variation
 
 
@@ -92,7 +93,7 @@ def _simultaneous_tail(correlation: Floats, units: int) -> float:
     variances, axes = np.linalg.eigh(correlation)
     root = (axes * np.sqrt(np.maximum(variances, 0))) @ axes.T
     maxima = np.abs(root @ _normal_draws(len(root))).max(axis=0)
-    return float(ndtr(-np.quantile(maxima, LEVEL)))
+    return float(ndtr(-np.partition(maxima, _RANK)[_RANK]))
 
 
 @lru_cache(8)

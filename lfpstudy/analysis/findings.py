@@ -1,10 +1,12 @@
 """What the tables show, in plain sentences."""
 
+import math
 from collections.abc import Iterator
 
 import pandas as pd
 
 from lfpstudy.analysis import hitting, verdict
+from lfpstudy.analysis.estimate import LEVEL, TAIL
 from lfpstudy.analysis.phrases import in_cells, interval, listed, median, span, with_interval
 from lfpstudy.analysis.tables import Tables
 from lfpstudy.lfp.steps import PAPER_STEP
@@ -41,21 +43,31 @@ def _rate(tables: Tables) -> Iterator[str]:
     cells, counts = tables.rates, tables.rates["verdict"].value_counts()
     limit, margin, power = number(tables.limit), f"{tables.margin:g}", tables.step.power
     rate = "1/t" if power == 1 else f"t^{limit}"
+    by_chance = len(cells) > 1 and counts.get(verdict.NOT_YET, 0) <= (1 - LEVEL) * len(cells)
     wording = {
-        verdict.ASYMPTOTIC: f"The local rate is {rate}{{}}: at the end of the run the slope is "
-        f"shown to be within {margin} of {limit}.",
-        verdict.NOT_YET: f"The slope is not yet asymptotic{{}}: it is shown to be more than "
-        f"{margin} from {limit} at the end of the run. Try a longer horizon.",
+        verdict.ASYMPTOTIC: f"The local rate is shown to be {rate}{{}}: at the end of the run the "
+        f"slope's whole interval is within {margin} of {limit}.",
+        verdict.NOT_YET: "The slope is not yet asymptotic{}: at the end of the run its interval is "
+        f"more than {margin} from {limit}. "
+        + ("Chance alone can give so few." if by_chance else "Try a longer horizon."),
         verdict.INCONCLUSIVE: f"Whether the slope has reached {limit} is inconclusive{{}}; that "
         "takes more trajectories or a longer horizon.",
         verdict.NO_PREDICTION: "With c ≤ ½ theory predicts no slope, so there is no verdict{}.",
-        verdict.NO_GAP: "The gap is 0 throughout{}, so there is no slope.",
+        verdict.NO_GAP: "The gap is 0 to within rounding{}, so there is no slope.",
     }
-    yield " ".join(
+    sentences = [
         text.format(in_cells(counts[name], len(cells)))
         for name, text in wording.items()
         if name in counts
-    )
+    ]
+    if len(pooled := tables.pooled_rates) and not math.isnan(tables.limit):
+        verdicts = [
+            f"“{name}” for {count:,} of {len(pooled):,}" if len(pooled) > 1 else f"“{name}”"
+            for name, count in pooled["verdict"].value_counts().items()
+        ]
+        pairs = " pairs of a family and an η" if len(pooled) > 1 else ""
+        sentences.append(f"Pooled over games, the verdict is {listed(verdicts)}{pairs}.")
+    yield " ".join(sentences)
 
 
 def _slopes(tables: Tables) -> Iterator[str]:
@@ -103,7 +115,7 @@ def _constant(tables: Tables) -> Iterator[str]:
         below, above = (cells["ratio_high"] < 1).sum(), (cells["ratio_low"] > 1).sum()
         tested = (
             f" Its interval lies below the prediction in {counted(below, 'cell')} and above it in "
-            f"{above:,}, where chance alone would give about {0.025 * len(cells):.2g} of each."
+            f"{above:,}, where chance alone would give about {number(round(TAIL * len(cells), 1))} of each."
         )
         yield (
             f"At the horizon {scaled} is {cells['ratio'].median():.3f} times the constant "

@@ -82,7 +82,9 @@ def stay_columns(stays_from: Floats, horizon: int, T: Floats) -> Columns:
 def curve_times(horizon: int, *samples: Floats) -> Floats:
     """Times that follow the rise of the distribution of each sorted sample."""
     ranks = np.linspace(0, len(samples[0]) - 1, _CURVE_POINTS).round().astype(int)
-    times = [np.append(sample[ranks], sample[0] - 1) for sample in samples]
+    # The foot of each step that is drawn alone; of many, only the first.
+    feet = ranks if len(samples[0]) <= _CURVE_POINTS else ranks[:1]
+    times = [np.append(sample[ranks], sample[feet] - 1) for sample in samples]
     every = np.concatenate([*times, [horizon // WATCH, horizon]])
     return np.unique(every.clip(0, horizon)).astype(np.int64)
 
@@ -104,14 +106,10 @@ def trajectories_for(delta: float) -> int:
 def horizon_for(time: float) -> float:
     """A round horizon that should resolve a T(δ) near `time`."""
     needed = WATCH * _ROOM * time
-    if not 0 < needed < 1e300:
-        return needed
+    if needed >= limits.MAX_HORIZON:
+        return float(limits.MAX_HORIZON)
     unit = 10.0 ** math.floor(math.log10(needed))
     return math.ceil(needed / unit) * unit
-
-
-def out_of_reach(time: float) -> bool:
-    return WATCH * time > limits.MAX_HORIZON
 
 
 @lru_cache(1024)

@@ -105,7 +105,7 @@ class _Rates:
             ratio = {name: column / predicted for name, column in gap.items()}
         ratio, constant = self._grown("ratio", ratio), self._grown("constant", gap)
         sliding = slope_columns(log_gap, t, self._sliding)
-        summary = judge(sliding, self._limit, self._margin, has_gap=gap["mean"].any())
+        summary = judge(sliding, self._limit, self._margin, has_gap=gap["mean"][-1] > 0)
         summary |= {name: column[-1] for name, column in (constant | ratio).items()}
         return {
             "rates": summary | {"predicted_constant": predicted},

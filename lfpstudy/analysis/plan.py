@@ -2,14 +2,16 @@
 
 import math
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from lfpstudy import units
 from lfpstudy.analysis import hitting
-from lfpstudy.analysis.cells import unreachable
+from lfpstudy.analysis.cells import forecasts
 from lfpstudy.analysis.phrases import span
 from lfpstudy.arrays import Floats
 from lfpstudy.games.equilibrium import Equilibrium, solve
@@ -28,13 +30,22 @@ _SOLVING_SECONDS, _PILOT_SECONDS = 10.0, 2.0  # what planning may spend, roughly
 _BYTES_PER_NUMBER = 7.5  # in compressed Parquet
 
 
+class _Forecast(NamedTuple):
+    group: str
+    eta: float
+    neighborhood: str
+    delta: float
+    predicted: float
+    unreachable: bool
+
+
 @dataclass(frozen=True, eq=False)
 class Plan:
     study: Study
     core_seconds: float
     longest_seconds: float  # of one trajectory
     disk_bytes: float
-    forecasts: pd.DataFrame  # group, eta, neighborhood, delta, predicted, unreachable
+    forecasts: pd.DataFrame
     uncertified: list[Cell]
 
 
@@ -43,7 +54,8 @@ def make_plan(source: StudySource) -> Plan:
     study = read_study(source)
     protocol, samples = study.protocol, _sample_games(study)
     pilot_seconds = _PILOT_SECONDS / (len(samples) * len(study.eta))
-    seconds, disk, longest, forecasts, uncertified = 0.0, 0.0, 0.0, [], []
+    seconds, disk, longest, uncertified = 0.0, 0.0, 0.0, []
+    outlook: list[_Forecast] = []
     recorded = 3 * len(checkpoints(protocol.horizon)) + len(protocol.neighborhoods) + 2
     for entry, games in zip(study.entries, samples, strict=True):
         m, n = games[0][1].shape
@@ -58,10 +70,10 @@ def make_plan(source: StudySource) -> Plan:
             longest = max(longest, each)
             for (game, _), star in zip(games, stars, strict=True):
                 if star.certified:
-                    forecasts += _forecasts(study, game, eta, star)
+                    outlook += _forecasts(study, game, eta, star)
                 else:
                     uncertified.append(Cell(game.name, eta))
-    return Plan(study, seconds, longest, disk, pd.DataFrame(forecasts), uncertified)
+    return Plan(study, seconds, longest, disk, pd.DataFrame(outlook), uncertified)
 
 
 def describe(plan: Plan, cores: int) -> str:
@@ -122,21 +134,10 @@ def _time_trajectory(
     return trajectory_seconds(game, eta, protocol) * run(count, pilot) / (count * expected)
 
 
-def _forecasts(study: Study, game: Game, eta: float, star: Equilibrium) -> list[dict[str, object]]:
-    step = study.protocol.step
-    return [
-        {
-            "group": game.group,
-            "eta": eta,
-            "neighborhood": neighborhood.name,
-            "delta": delta,
-            "predicted": theory.predicted_hitting_time(star, *radii, delta, step),
-            "unreachable": unreachable(star, radii, delta, step, resolved=False),
-        }
-        for neighborhood in study.protocol.neighborhoods
-        for radii in [neighborhood.radii(star)]
-        for delta in study.delta
-    ]
+def _forecasts(study: Study, game: Game, eta: float, star: Equilibrium) -> Iterator[_Forecast]:
+    for neighborhood in study.protocol.neighborhoods:
+        for forecast in forecasts(star, neighborhood.radii(star), study.delta, study.protocol.step):
+            yield _Forecast(game.group, eta, neighborhood.name, *forecast)
 
 
 def _outlook(plan: Plan) -> list[str]:

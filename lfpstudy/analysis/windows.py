@@ -22,8 +22,12 @@ def paper(t: Floats) -> Windows:
 
 
 def sliding(t: Floats) -> Windows:
-    """A window of about the paper's width that ends at each checkpoint."""
-    return _whole_unless(t, [(end / WIDTH, end) for end in t if end >= WIDTH * _EARLIEST])
+    """Windows of about the paper's width, from one checkpoint to the next, up to the horizon."""
+    spans = [(end / WIDTH, end) for end in t if end >= WIDTH * _EARLIEST]
+    longest_from = dict(
+        _whole_unless(t, spans).tolist()
+    )  # some ends, like 125 and 126, share a start
+    return np.array(list(longest_from.items()), dtype=np.int64).reshape(-1, 2)
 
 
 def nearest(t: Floats, spans: Iterable[tuple[float, float]]) -> Windows:

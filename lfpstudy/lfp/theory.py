@@ -42,16 +42,14 @@ def entry_scale(star: Equilibrium, radius_x: float, radius_y: float, step: StepR
         return float((2 / np.pi * _variance(step) * np.float64(spread) ** 2) ** (1 / step.power))
 
 
-def predicted_hitting_time(
-    star: Equilibrium, radius_x: float, radius_y: float, delta: float, step: StepRule
-) -> float:
-    """A rough T(δ), for planning: a multiple of `entry_scale`.
+def predicted_hitting_time(scale: float, actions: int, delta: float, step: StepRule) -> float:
+    """A rough T(δ) from `entry_scale`, for planning. `actions` is m + n.
 
     Fewer actions make the distance fluctuate more. The factor is a fit to measurements at δ = 0.05:
     1.2 on 100×200, 2 to 3 on 10×20 and 5×8, and 7 on 2×2.
     """
-    excess = 10 / max(len(star.x) + len(star.y) - 2, 1) ** 0.68 * math.log(delta) / math.log(0.05)
-    return entry_scale(star, radius_x, radius_y, step) * (1 + excess) ** (1 / step.power)
+    excess = 10 / max(actions - 2, 1) ** 0.68 * math.log(delta) / math.log(0.05)
+    return scale * (1 + excess) ** (1 / step.power)
 
 
 def theorem_constant(

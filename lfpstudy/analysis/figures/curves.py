@@ -15,6 +15,7 @@ from lfpstudy.analysis.tables import Tables
 from lfpstudy.units import counted, number
 
 _TIME = "step $t$"
+_MOST_FAINT_LINES = 36  # in a panel
 
 
 @themed
@@ -33,16 +34,14 @@ def gap(tables: Tables) -> Figure:
 @themed
 def slope(tables: Tables) -> Figure:
     """The slope over a sliding window, with a simultaneous 95% band and the limit's margin."""
-    style.require(tables.sliding_slopes, "a horizon of 1 has no slopes")
+    style.require(tables.rates.dropna(subset="slope"), "there are no slopes")
     label = r"slope of $\log \mathrm{E}[\Delta_t]$ against $\log t$"
-    curves = _Curves(tables, "sliding_slopes", "start $t$ of the window $[t, 5t]$", label)
+    window = "$[t, 5t]$" if tables.sliding_slopes["t_from"].min() > 1 else "up to the horizon"
+    curves = _Curves(tables, "sliding_slopes", f"start $t$ of the window {window}", label)
     curves.draw("t_from", "slope", ("band_low", "band_high"), "95% band")
     limit, margin = tables.limit, tables.margin
-    seen = tables.sliding_slopes["slope"].dropna().to_numpy()
-    bulk = np.quantile(seen, [0.001, 0.999]) if len(seen) else (-1, 0)
-    extent = [*bulk] if np.isnan(limit) else [*bulk, limit - margin, limit + margin]
+    curves.frame("slope", ("band_low", "band_high"), [np.nan_to_num(limit, nan=-0.5)], 1.3 * margin)
     for axes in curves.panels:
-        axes.set_ylim(min(extent) - 0.1, max(extent) + 0.1)  # a wide band must not set the scale
         if not np.isnan(limit):
             axes.axhline(limit, **REFERENCE)
             axes.axhspan(limit - margin, limit + margin, color="0.9", linewidth=0, zorder=0)
@@ -58,10 +57,9 @@ def constant(tables: Tables) -> Figure:
     label = f"{style.growth(tables.step.power)} / predicted constant"
     curves = _Curves(tables, "mean_gap", _TIME, label)
     curves.draw("t", "ratio", ("ratio_low", "ratio_high"), "95% interval")
-    top = np.nanmax([1, tables.mean_gap["ratio"].quantile(0.995)])
+    curves.frame("ratio", ("ratio_low", "ratio_high"), [1], 0.1)
     for axes in curves.panels:
         axes.axhline(1, **REFERENCE)
-        axes.set_ylim(0, 1.15 * top)
     curves.entries["prediction"] = REFERENCE
     return curves.finish("x")
 
@@ -70,7 +68,7 @@ def constant(tables: Tables) -> Figure:
 def theorem(tables: Tables) -> Figure:
     """The mean gap given A_T(δ) under the theorem's bound, for one game of each group.
 
-    It takes the largest neighborhood and the least δ for which T(δ) is resolved.
+    It takes the game, neighborhood and δ for which T(δ) is resolved at the most values of η.
     """
     style.require(tables.theorem, "the theorem applies to no resolved T(δ)")
     notes: list[str] = []
@@ -109,12 +107,18 @@ class _Curves:
         self.mains: list[tuple[Axes, pd.DataFrame]] = []
 
     def draw(self, x: str, y: str, limits: tuple[str, str], band_label: str) -> None:
+        most = max(_MOST_FAINT_LINES // len(self._palette), 2)
+        note = f"Thin lines: the first {most} games."
         for axes, group in zip(self.panels, self._groups, strict=True):
             rows = self._games[(self._games["group"] == group) & (self._games[x] > 0)]
             for eta, games in rows.groupby("eta"):
                 count, main, colour = games["game"].nunique(), games, self._palette[eta]
                 if count > 1:
-                    _faint_lines(axes, games[[x, y]].to_numpy().reshape(count, -1, 2), colour)
+                    each = games[[x, y]].to_numpy().reshape(count, -1, 2)
+                    lines = LineCollection(list(each[:most]), colors=[colour], lw=0.5, alpha=0.25)
+                    axes.add_collection(lines)
+                    if count > most and note not in self._notes:
+                        self._notes.append(note)
                     self.entries["one game"] = {"color": GREY, "linewidth": 0.5}
                     if not len(pooled := self._pooled):
                         continue
@@ -125,6 +129,14 @@ class _Curves:
                 self.mains.append((axes, main))
                 if main[limits[0]].notna().any():
                     self.entries[band_label] = _band()
+
+    def frame(self, y: str, limits: tuple[str, str], marks: list[float], room: float) -> None:
+        """Fit the y axis to the bold curves, and to their bands unless those would hide them."""
+        rows = pd.concat([main for _, main in self.mains] or [self._games])
+        low, high = np.nanmin([rows[y].min(), *marks]), np.nanmax([rows[y].max(), *marks])
+        bottom = np.nanmin([low - room, max(rows[limits[0]].min(), low - 0.5) - 0.02])
+        top = np.nanmax([high + room, min(rows[limits[1]].max(), high + 0.5) + 0.02])
+        self.panels[0].set_ylim(bottom, top)
 
     def finish(self, log_axes: str) -> Figure:
         for axes in self.panels:
@@ -158,13 +170,6 @@ def _line_with_band(axes: Axes, rows: pd.DataFrame, columns: Sequence[str], colo
     axes.fill_between(x, low, high, color=colour, alpha=BAND_ALPHA, linewidth=0)
     if np.any(high > 100 * np.abs(y)):  # two or three units give limits that would hide the curve
         axes.dataLim = scale
-
-
-def _faint_lines(axes: Axes, points: np.ndarray, colour: Any) -> None:
-    alpha = float(np.clip(1 / np.sqrt(len(points)), 0.04, 0.5))
-    lines = LineCollection(list(points), colors=[colour], linewidths=0.5, alpha=alpha)
-    lines.set_rasterized(len(points) > 100)
-    axes.add_collection(lines)
 
 
 def _band() -> dict[str, Any]:

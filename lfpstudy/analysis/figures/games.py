@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from lfpstudy.analysis import hitting
 from lfpstudy.analysis.figures import style
 from lfpstudy.analysis.figures.style import GREY, REFERENCE, themed
-from lfpstudy.analysis.figures.times import NO_NEIGHBORHOODS
+from lfpstudy.analysis.figures.times import NO_NEIGHBORHOODS, zero_note
 from lfpstudy.analysis.tables import Tables, best_resolved, censored_quantile
 from lfpstudy.units import counted, number
 
@@ -30,16 +30,19 @@ def dependence(tables: Tables) -> Figure:
             value=constant, low=constant
         ).dropna(subset="value"),
     }
+    notes = []
     if len(tables.hitting_times):
         times = best_resolved(tables.hitting_times).merge(
             cells[["game", "eta", "kappa", "actions"]]
         )
         label = f"$T({times['delta'].iloc[0]:g})$, {times['neighborhood'].iloc[0]}"
+        notes += zero_note(times)
         estimate, low = style.times(times, "estimate", "low")
         quantities[label] = times.assign(value=estimate, low=low)
     quantities = {name: rows for name, rows in quantities.items() if rows["low"].notna().any()}
-    style.require(pd.DataFrame(list(quantities)), "there is no onset, constant or T(δ)")
-    against = [name for name in _AGAINST if name == "eta" or cells[name].nunique() > 1]
+    style.require(quantities, "there is no onset, constant or T(δ)")
+    against = [name for name in _AGAINST if cells[name].nunique() > 1]
+    style.require(against, "neither η nor κ nor the size varies")
     figure, axes = style.grid(len(quantities), len(against), sharex="col", sharey="row")
     palette, entries = _group_colours(cells)
     for row, (label, rows) in zip(axes, quantities.items(), strict=True):
@@ -57,7 +60,9 @@ def dependence(tables: Tables) -> Figure:
         panel.set_xlabel(_AGAINST[name])
     if cells["eta"].nunique() > 1:
         entries["median, quartiles"] = {"color": GREY}
-    style.legend(figure, entries)
+    if "kappa" in against and cells["kappa"].min() == 0:
+        notes.append("κ = 0 is off its axis.")
+    style.legend(figure, entries, notes)
     return figure
 
 
@@ -95,7 +100,7 @@ def radius(tables: Tables) -> Figure:
             _reference(axes[1], (T, T), (2 * T, 2 * T), entries["as predicted"])
     left_out = len(every) - len(rows)
     note = f"Without {counted(left_out, 'neighborhood')} too small to reach."
-    style.legend(figure, entries, [note] * (left_out > 0))
+    style.legend(figure, entries, zero_note(rows) + ([note] if left_out else []))
     return figure
 
 

@@ -3,7 +3,7 @@
 import io
 import math
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence, Sized
 from contextlib import contextmanager
 from functools import wraps
 from typing import Any, ParamSpec
@@ -191,8 +191,8 @@ def say(axes: Axes, text: str) -> None:
     axes.text(0.5, 0.6, text, transform=axes.transAxes, ha="center", color=GREY)
 
 
-def require(table: pd.DataFrame, reason: str) -> None:
-    if not len(table):
+def require(content: Sized, reason: str) -> None:
+    if not len(content):
         raise NothingToDrawError(reason)
 
 

@@ -49,8 +49,7 @@ def hitting_times(tables: Tables) -> Figure:
         style.log_scale(axes, "y")
     if tables.hitting_times["estimate"].isna().any():
         entries["lower bound"] = style.marker("^")
-    if (tables.hitting_times["low"] == 0).any():
-        notes.append("A time of 0 is drawn at 1.")
+    notes += zero_note(tables.hitting_times)
     style.legend(figure, entries, notes)
     return figure
 
@@ -87,6 +86,12 @@ def stay(tables: Tables) -> Figure:
     }
     style.legend(figure, entries, notes)
     return figure
+
+
+def zero_note(hitting_times: pd.DataFrame) -> list[str]:
+    if len(hitting_times) and hitting_times["low"].min() == 0:
+        return ["A time of 0 is drawn at 1."]
+    return []
 
 
 def _by_neighborhood(

@@ -26,7 +26,7 @@ def _search(weights: Floats, level: float) -> int:
     for i in range(start, uint64(len(weights))):
         level -= weights[i]
         if level < 0.0:
-            return int64(i)
+            return int64(i)  # type: ignore[return-value]
     return len(weights)
 
 

@@ -1,0 +1,15 @@
+"""Onset, constant and T(δ) against η, κ and size."""
+
+import argparse
+
+from lfpstudy.analysis import analyse, figures
+
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("folder", help="a stored study")
+parser.add_argument("figure", nargs="?", default="dependence.pdf", help="the file to write")
+arguments = parser.parse_args()
+
+tables = analyse(arguments.folder)  # add .select(game=..., group=..., eta=...) to draw a part
+figure = figures.dependence(tables)
+figure.savefig(arguments.figure)
+print(f"Saved {arguments.figure}")

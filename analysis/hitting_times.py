@@ -1,0 +1,15 @@
+"""T(δ) for each game, with confidence intervals and censored values as bounds."""
+
+import argparse
+
+from lfpstudy.analysis import analyse, figures
+
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("folder", help="a stored study")
+parser.add_argument("figure", nargs="?", default="hitting_times.pdf", help="the file to write")
+arguments = parser.parse_args()
+
+tables = analyse(arguments.folder)  # add .select(game=..., group=..., eta=...) to draw a part
+figure = figures.hitting_times(tables)
+figure.savefig(arguments.figure)
+print(f"Saved {arguments.figure}")

@@ -1,0 +1,15 @@
+"""The local slope, with simultaneous confidence bands."""
+
+import argparse
+
+from lfpstudy.analysis import analyse, figures
+
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("folder", help="a stored study")
+parser.add_argument("figure", nargs="?", default="slope.pdf", help="the file to write")
+arguments = parser.parse_args()
+
+tables = analyse(arguments.folder)  # add .select(game=..., group=..., eta=...) to draw a part
+figure = figures.slope(tables)
+figure.savefig(arguments.figure)
+print(f"Saved {arguments.figure}")
