@@ -113,9 +113,10 @@ def _constant(tables: Tables) -> Iterator[str]:
         )
     elif len(cells):
         below, above = (cells["ratio_high"] < 1).sum(), (cells["ratio_low"] > 1).sum()
+        by_chance = number(round(TAIL * len(cells), 1))
         tested = (
             f" Its interval lies below the prediction in {counted(below, 'cell')} and above it in "
-            f"{above:,}, where chance alone would give about {number(round(TAIL * len(cells), 1))} of each."
+            f"{above:,}, where chance alone would give about {by_chance} of each."
         )
         yield (
             f"At the horizon {scaled} is {cells['ratio'].median():.3f} times the constant "

@@ -130,10 +130,8 @@ def exact_draw(
 def _direct_steps(x: Player, y: Player, now: Progress, stop: int) -> None:
     """The algorithm as printed, at O(m + n) a step."""
     for t in range(now.t, stop):
-        total_x = exponentiate(x.logits, largest(x.logits), x.weights)
-        total_y = exponentiate(y.logits, largest(y.logits), y.weights)
-        i = search_draw(x.weights, total_x, now)
-        j = search_draw(y.weights, total_y, now)
+        i = search_draw(x.logits, x.weights, now)
+        j = search_draw(y.logits, y.weights, now)
         keep = 1.0 / (1.0 + now.odds[t % ODDS_BLOCK])
         alpha = now.odds[t % ODDS_BLOCK] * keep if t else 1.0
         _blend(x, i, j, keep, alpha)

@@ -7,6 +7,7 @@ from lfpstudy.lfp.kernel.bits import choose, wide_product
 from lfpstudy.lfp.kernel.jit import inline, reduction, routine
 from lfpstudy.lfp.kernel.random import uniform
 from lfpstudy.lfp.kernel.state import Progress
+from lfpstudy.lfp.kernel.vector import exp, exponentiate, largest
 
 BLOCK = 16
 
@@ -31,7 +32,11 @@ def _search(weights: Floats, level: float) -> int:
 
 
 @inline
-def search_draw(weights: Floats, total: float, now: Progress) -> uint64:
+def search_draw(logits: Floats, weights: Floats, now: Progress) -> uint64:
+    """A draw from softmax(logits). `weights` is scratch space."""
+    if len(logits) == 2:  # one exponential and no search
+        return uint64(uniform(now) * (1.0 + exp(min(logits[1] - logits[0], 700.0))) >= 1.0)
+    total = exponentiate(logits, largest(logits), weights)
     while True:  # rounding can carry the search past the end
         index = _search(weights, uniform(now) * total)
         if index < len(weights):

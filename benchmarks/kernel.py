@@ -1,0 +1,167 @@
+"""Time the LFP kernel beside other ways to run the same process, on one core.
+
+    pip install '.[benchmark]'
+    python benchmarks/kernel.py [targets] [rivals] [grid] [rules]
+
+Payoffs are uniform on [−8, 8], and the default three neighborhoods are recorded. The output is
+Markdown, in nanoseconds of CPU time a step.
+"""
+
+import itertools
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterable
+from functools import cache, partial
+from pathlib import Path
+
+import baselines
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+import lfpstudy
+from lfpstudy.games.equilibrium import Equilibrium
+from lfpstudy.lfp.neighborhood import Neighborhood
+from lfpstudy.lfp.process import Process, checkpoints
+from lfpstudy.lfp.simulate import simulate
+from lfpstudy.lfp.steps import PAPER_STEP, StepRule
+from lfpstudy.units import number
+
+Shape = tuple[int, int]
+
+PAPER = (100, 200)
+SHAPES = [(2, 2), (10, 20), PAPER, (1000, 1000)]
+ETAS = [10, 1, 0.1, 0.01]
+HORIZONS = [10**3, 10**5, 10**8]
+RULES = [StepRule(1, 1), StepRule(0.4, 1), StepRule(20, 1), StepRule(2, 0.75), StepRule(2, 0.55)]
+# η, horizon, the multiple of QuantEcon's speed to reach, and trajectories for about ten seconds.
+TARGETS = [(10, 5**7, 1_500, 8_000), (10, 10**7, 9_000, 300), (1, 5**7, 500, 3_000)]
+TARGETS += [(0.1, 5**7, 150, 1_300)]
+NEIGHBORHOODS = [Neighborhood("interior", 0.5), *(Neighborhood("radius", r) for r in (0.3, 0.1))]
+
+
+def process(shape: Shape, eta: float, step: StepRule = PAPER_STEP) -> Process:
+    return Process(np.random.default_rng(0).uniform(-8, 8, shape), eta, step)
+
+
+@cache
+def equilibrium(shape: Shape, eta: float) -> Equilibrium:
+    return lfpstudy.equilibrium(process(shape, eta).A, eta)
+
+
+def nanoseconds(run: Callable[[int], int], size: int = 1) -> float:
+    """The best of three calls of 0.1 s or more, or one call of over a second."""
+    rates: list[float] = []
+    while len(rates) < 3:
+        began = time.thread_time()
+        steps = run(size)
+        seconds = time.thread_time() - began
+        if seconds < 0.1:
+            size = int(size * min(0.15 / seconds, 100))
+            continue
+        rates += [1e9 * seconds / steps] * (3 if seconds > 1 else 1)
+    return min(rates)
+
+
+def ours_and_direct(shape: Shape, eta: float, horizon: int, step: StepRule) -> tuple[float, float]:
+    """A step of the direct loop costs the same at any t, so its long runs are cut short."""
+    game, star = process(shape, eta, step), equilibrium(shape, eta)
+    radii = np.array([each.radii(star) for each in NEIGHBORHOODS])
+
+    def ours(count: int) -> int:
+        seeds = np.random.default_rng(1).integers(0, 2**64, (count, 3), np.uint64)
+        simulate(game, seeds, checkpoints(horizon), star.x, star.y, radii)
+        return count * horizon
+
+    times = checkpoints(min(horizon, 2 * 10**7 // sum(shape)))
+    direct = partial(baselines.direct, game, times=times, x_star=star.x, y_star=star.y, radii=radii)
+    return nanoseconds(ours), nanoseconds(direct)
+
+
+def whole_run(eta: float, horizon: int, trajectories: int) -> float:
+    """Wall time a step of `lfpstudy.run` on one worker, less that of a run of one trajectory."""
+    seconds = []
+    for count in (1, trajectories + 1):
+        with tempfile.TemporaryDirectory() as folder:
+            np.save(file := Path(folder, "paper.npy"), process(PAPER, eta).A)
+            study = {"seed": 0, "eta": eta, "horizon": horizon, "games": {"file": file}}
+            began = time.perf_counter()
+            out = Path(folder, "out")
+            lfpstudy.run(study | {"trajectories": count}, out, workers=1, progress=False)
+            seconds.append(time.perf_counter() - began)
+    return 1e9 * (seconds[1] - seconds[0]) / (trajectories * horizon)
+
+
+def targets() -> None:
+    header("η", "Horizon", "Whole run", "QuantEcon", "Times as fast", "Target")
+    whole_run(10, 10, 1)  # imports
+    for eta, horizon, target, trajectories in TARGETS:
+        ours = whole_run(eta, horizon, trajectories)
+        theirs = nanoseconds(partial(baselines.quantecon, process(PAPER, eta)), 1_000)
+        row(eta, horizon, ours, theirs, theirs / ours, target)
+
+
+def rivals() -> None:
+    header("Game", "QuantEcon", "Nashpy", "NumPy", "Direct", "Ours, 5⁷", "Ours, 1e7", "Floor")
+    for shape in SHAPES:
+        game = process(shape, 10)
+        others = [
+            nanoseconds(partial(rival, game), 10)
+            for rival in (baselines.quantecon, baselines.nashpy, baselines.batched_numpy)
+        ]
+        (short, direct), (long, _) = (
+            ours_and_direct(shape, 10, t, PAPER_STEP) for t in (5**7, 10**7)
+        )
+        row(shape, *others, direct, short, long, nanoseconds(partial(baselines.floor, game), 10**6))
+
+
+def grid() -> None:
+    header("Game", "Horizon", *(f"η = {eta}" for eta in ETAS))
+    for shape, horizon in itertools.product(SHAPES, HORIZONS):
+        pairs = [ours_and_direct(shape, eta, horizon, PAPER_STEP) for eta in ETAS]
+        row(shape, horizon, *(f"{number(ours)} ({direct / ours:,.1f}×)" for ours, direct in pairs))
+
+
+def rules() -> None:
+    header("Step", "Paper's instance, 1e5", "1e7", "Least lead over the direct loop", "Where")
+    for step in RULES:
+        leads = {
+            case: direct / ours
+            for case in itertools.product(SHAPES, ETAS, HORIZONS[:2])
+            for ours, direct in [ours_and_direct(*case, step)]
+        }
+        (m, n), eta, horizon = worst = min(leads, key=leads.__getitem__)
+        times = [ours_and_direct(PAPER, 10, t, step)[0] for t in (10**5, 10**7)]
+        row(str(step), *times, f"{leads[worst]:.2f}×", f"{m}×{n}, η = {eta}, {horizon:,} steps")
+
+
+def header(*names: str) -> None:
+    print()
+    row(*names)
+    print("|---" * len(names) + "|")
+
+
+def row(*cells: float | str | Shape) -> None:
+    def text(cell: float | str | Shape) -> str:
+        if isinstance(cell, tuple):
+            return f"{cell[0]}×{cell[1]}"
+        return cell if isinstance(cell, str) else number(cell)
+
+    print("| " + " | ".join(map(text, cells)) + " |", flush=True)
+
+
+def main(names: Iterable[str]) -> None:
+    parts = {part.__name__: part for part in (targets, rivals, grid, rules)}
+    if unknown := set(names) - set(parts):
+        sys.exit(f"Unknown: {', '.join(unknown)}. The parts are {', '.join(parts)}.")
+    with threadpool_limits(1):
+        game = process((2, 2), 10)  # compile and import before timing
+        ours_and_direct((2, 2), 10, 10, PAPER_STEP)
+        for baseline in (baselines.floor, baselines.quantecon, baselines.nashpy):
+            baseline(game, 1)
+        for name in names or parts:
+            parts[name]()
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
