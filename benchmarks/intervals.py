@@ -87,9 +87,13 @@ def slope_coverage(repetitions: int) -> None:
         pointwise, bands = [], []
         for _ in range(repetitions):
             sample = draw()
-            estimator: Callable[..., pd.DataFrame]
-            estimator = pooled_slopes if isinstance(sample, list) else slopes
-            pairs = list(zip((estimator(T, sample, kind) for kind in KINDS), truths, strict=True))
+            tables = [
+                pooled_slopes(T, sample, kind)
+                if isinstance(sample, list)
+                else slopes(T, sample, kind)
+                for kind in KINDS
+            ]
+            pairs = list(zip(tables, truths, strict=True))
             pointwise.append(holds(*pairs[0]))
             bands.append([holds(table, truth, "band_").all() for table, truth in pairs])
         each = np.mean(pointwise, axis=0)

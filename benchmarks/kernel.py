@@ -35,8 +35,12 @@ ETAS = [10, 1, 0.1, 0.01]
 HORIZONS = [10**3, 10**5, 10**8]
 RULES = [StepRule(1, 1), StepRule(0.4, 1), StepRule(20, 1), StepRule(2, 0.75), StepRule(2, 0.55)]
 # η, horizon, the multiple of QuantEcon's speed to reach, and trajectories for about ten seconds.
-TARGETS = [(10, 5**7, 1_500, 8_000), (10, 10**7, 9_000, 300), (1, 5**7, 500, 3_000)]
-TARGETS += [(0.1, 5**7, 150, 1_300)]
+TARGETS = [
+    (10, 5**7, 1_500, 8_000),
+    (10, 10**7, 9_000, 300),
+    (1, 5**7, 500, 3_000),
+    (0.1, 5**7, 150, 1_300),
+]
 NEIGHBORHOODS = [Neighborhood("interior", 0.5), *(Neighborhood("radius", r) for r in (0.3, 0.1))]
 
 

@@ -13,7 +13,7 @@ from lfpstudy.lfp.steps import PAPER_STEP
 from lfpstudy.units import counted, number
 
 _MOST_GROUPS, _MOST_NEIGHBORHOODS = 3, 4  # that get a sentence each
-_FEW_TRAJECTORIES, _FEW_RARE_PLAYS = 30, 100
+_FEW_TRAJECTORIES, _FEW_RARE_PLAYS = 100, 100
 
 
 def findings(tables: Tables) -> list[str]:
@@ -218,7 +218,7 @@ def _caveats(tables: Tables) -> Iterator[str]:
     if count := cells["trajectories"].between(2, _FEW_TRAJECTORIES - 1).sum():
         yield (
             f"With fewer than {_FEW_TRAJECTORIES} trajectories{in_cells(count, len(cells))}, a "
-            "game's own intervals and bands can cover less often than 95%."
+            "game's own bands, and its interval for the earliest window, can cover less than 95%."
         )
     rare_plays = cells["mixing"] * cells["trajectories"] * tables.horizon
     nearly_pure = (rare_plays < _FEW_RARE_PLAYS) & (cells["mixing"] < 0.01)

@@ -48,8 +48,10 @@ def reproduce(out: Location, seed: int = 0) -> str:
     for name, data in files.items():
         folder.write(name, data)
     return (
-        f"{_as_text(table)}\n\nBrackets are 95% intervals. The paper's own matrix is not "
-        f"published; this one has the same law.\nFigures and tables: {folder}"
+        f"{_as_text(table)}\n\n"
+        "Brackets are 95% intervals; that of the first window is too narrow with only 10 runs.\n"
+        "The paper's own matrix is not published. This one has the same law.\n"
+        f"Figures and tables: {folder}"
     )
 
 

@@ -58,8 +58,8 @@ class Scheduler:
         cause = outcome.content.decode(errors="replace")
         if outcome.status == "refused":
             raise LfpStudyError(
-                f"{cause}. Install the same code everywhere, then run again; on a cluster, "
-                "`ray up` does that."
+                f"{cause}. Install the same code everywhere, then run again. On a cluster, "
+                "`ray up` sends what you have edited."
             )
         if len(task) == 1 and attempts >= ATTEMPTS:
             return Ended(task, failure=cause)

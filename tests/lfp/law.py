@@ -109,6 +109,7 @@ REJECTING = {
 # These check the direct steps, and the change from them to the tables.
 DIRECT = {
     "counts at t = 64": play_counts,
+    "counts at t = 100": partial(play_counts, 100, 8.0, 100_000),
     "first steps, paper's step": partial(first_steps, StepRule(), 2.0, 4, 200_000),
     "first steps, power 0.6": partial(first_steps, StepRule(3, 0.6), 2.0, 4, 200_000),
 }

@@ -3,9 +3,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numba import njit
+from scipy.special import softmax
 
 from lfpstudy.lfp.kernel import random, sampler, tables, vector
 from lfpstudy.lfp.kernel.state import LANES, WORDS, new_players, new_progress
+from tests.lfp.law import chi_square
 
 
 @njit
@@ -56,6 +58,23 @@ def test_the_alias_table_holds_the_weights(others):
     implied = (own + np.bincount(alias.astype(int), 1 - own, len(weights))) / len(weights)
     np.testing.assert_allclose(implied, weights / weights.sum(), rtol=0, atol=1e-14)
     assert (implied[weights == 0] == 0).all()
+
+
+@njit
+def direct_draws(progress, logits, draws):
+    random.seed_lanes(progress[0], np.ones(3, np.uint64))
+    counts, weights = np.zeros((2, len(logits)))
+    for _ in range(draws):
+        counts[tables.direct_draw(logits, weights, progress[0])] += 1
+    return counts
+
+
+@pytest.mark.parametrize("size", [2, 3, 8, 9, 16, 17, 50])
+def test_a_direct_draw_has_the_law_of_the_softmax(size):
+    logits = np.random.default_rng(size).permutation(np.linspace(-2, 3, size))
+    counts = direct_draws(new_progress(2, 1), logits, 500_000)
+    assert chi_square(counts, softmax(logits)) > 1e-3
+    assert chi_square(counts, softmax(1.05 * logits)) < 1e-3
 
 
 @njit

@@ -19,7 +19,9 @@ routine = njit(fastmath={"contract"}, **_INTERNAL)
 # No fusing either: code that resumes after a pause must round as it would have without one.
 strict = njit(fastmath=False, **_INTERNAL)
 # A sum or an extreme over finite numbers, reordered so that it vectorises.
-reduction = njit(fastmath={"contract", "reassoc", "nnan", "nsz"}, **_INTERNAL)
+_REORDERED = {"contract", "reassoc", "nnan", "nsz"}
+reduction = njit(fastmath=_REORDERED, **_INTERNAL)
+inline_reduction = njit(fastmath=_REORDERED, forceinline=True, **_INTERNAL)
 # Called from Python. Without the GIL, a worker can notice that its driver has died.
 entry = njit(fastmath={"contract"}, cache=True, nogil=True, **_COMMON)
 

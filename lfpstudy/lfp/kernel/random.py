@@ -8,8 +8,10 @@ import math
 from numpy import int64, uint64
 
 from lfpstudy.arrays import Words
+from lfpstudy.lfp.kernel.bits import bits_float, float_bits
 from lfpstudy.lfp.kernel.jit import inline, routine
 from lfpstudy.lfp.kernel.state import LANES, WORDS, Progress
+from lfpstudy.lfp.kernel.vector import log
 
 Sfc64 = tuple[uint64, uint64, uint64, uint64]
 
@@ -32,7 +34,7 @@ def seed_lanes(now: Progress, seed: Words) -> None:
         now.b[lane], state = _step(state)
         now.c[lane], state = _step(state)
         now.counter[lane], state = _step(state)
-    now.cursor = WORDS
+    now.cursor = now.gumbel_cursor = now.logistic_cursor = WORDS
 
 
 @routine
@@ -62,3 +64,46 @@ def uniform(now: Progress) -> float:
 @inline
 def exponential(now: Progress) -> float:
     return -math.log(1.0 - uniform(now))
+
+
+@inline
+def take_gumbels(now: Progress, count: int) -> uint64:
+    """Where `count` unused standard Gumbel variables start in `now.gumbels`."""
+    if now.gumbel_cursor + count > WORDS:
+        _refill_gumbels(now)
+    now.gumbel_cursor += count
+    return uint64(now.gumbel_cursor - count)
+
+
+@inline
+def logistic(now: Progress) -> float:
+    """The difference of two Gumbel variables, for a quarter of their logarithms."""
+    if now.logistic_cursor == WORDS:
+        _refill_logistics(now)
+    now.logistic_cursor += 1
+    return now.logistics[uint64(now.logistic_cursor - 1)]
+
+
+@routine
+def _refill_gumbels(now: Progress) -> None:
+    refill(now)
+    for k in range(WORDS):
+        now.gumbels[k] = -log(_strictly_inside(now.words[k]))
+    for k in range(WORDS):
+        now.gumbels[k] = -log(now.gumbels[k])
+    now.cursor, now.gumbel_cursor = WORDS, 0
+
+
+@routine
+def _refill_logistics(now: Progress) -> None:
+    refill(now)
+    for k in range(WORDS):
+        u = _strictly_inside(now.words[k])
+        now.logistics[k] = log(u / (1.0 - u))
+    now.cursor, now.logistic_cursor = WORDS, 0
+
+
+@inline
+def _strictly_inside(word: uint64) -> float:
+    """A uniform draw from (0, 1), in a form that vectorises."""
+    return bits_float(float_bits(1.0) + int64(word >> uint64(12))) - (1.0 - 2.0**-53)

@@ -7,7 +7,7 @@ from numpy import uint64
 
 from lfpstudy.arrays import Floats, Ints
 from lfpstudy.lfp.kernel.bits import float_bits
-from lfpstudy.lfp.kernel.jit import inline, reduction
+from lfpstudy.lfp.kernel.jit import inline, inline_reduction, reduction
 from lfpstudy.lfp.kernel.logits import update_logits
 from lfpstudy.lfp.kernel.state import ODDS_BLOCK, Player, Progress
 from lfpstudy.lfp.kernel.vector import exponentiate, largest, log
@@ -59,7 +59,7 @@ def _divergence_term(x: float, w: float, logit: float, top: float, log_total: fl
     return series if abs(d) < 1e-3 else x * d - x + w
 
 
-@reduction
+@inline_reduction
 def distance(base: Floats, added: Floats, mass: float, star: Floats, commonest: int) -> float:
     """‖strategy − star‖₁.
 
@@ -128,8 +128,10 @@ def _too_coarse(player: Player, now: Progress, target: Target, radius: float, al
     """
     star = target.star[target.rarest]
     ceiling = star + 0.5 * radius
+    if not 16.0 * ceiling < alpha < 1.0:
+        return False
     share = (player.base[target.rarest] + player.added[target.rarest]) / (1.0 + now.mass)
-    return 16.0 * ceiling < alpha < 1.0 and not star - 0.5 * radius <= share <= 4.0 * ceiling
+    return not star - 0.5 * radius <= share <= 4.0 * ceiling
 
 
 @inline

@@ -14,11 +14,11 @@ from lfpstudy.lfp.kernel.jit import inline, routine, strict
 from lfpstudy.lfp.kernel.logits import drift_bounds, update_logits
 from lfpstudy.lfp.kernel.random import exponential, next_word, refill, seed_lanes
 from lfpstudy.lfp.kernel.state import ODDS_BLOCK, WORDS, Player, Progress
-from lfpstudy.lfp.kernel.tables import alias_draw, build_alias, search_draw
+from lfpstudy.lfp.kernel.tables import alias_draw, build_alias, direct_draw
 from lfpstudy.lfp.kernel.vector import exp, exponentiate, largest, log, row_dot
 
 LONGEST_EPOCH = 2**20
-SHORTEST_EPOCH = 8  # below this, a table does not pay for itself
+SHORTEST_EPOCH = 8  # below this, a table does not pay for itself; a 2×2 game takes twice as many
 NEGLIGIBLE = 1e-290  # probabilities below this become zero: subnormal arithmetic is slow
 
 
@@ -130,8 +130,8 @@ def exact_draw(
 def _direct_steps(x: Player, y: Player, now: Progress, stop: int) -> None:
     """The algorithm as printed, at O(m + n) a step."""
     for t in range(now.t, stop):
-        i = search_draw(x.logits, x.weights, now)
-        j = search_draw(y.logits, y.weights, now)
+        i = direct_draw(x.logits, x.weights, now)
+        j = direct_draw(y.logits, y.weights, now)
         keep = 1.0 / (1.0 + now.odds[t % ODDS_BLOCK])
         alpha = now.odds[t % ODDS_BLOCK] * keep if t else 1.0
         _blend(x, i, j, keep, alpha)
@@ -167,7 +167,7 @@ def _begin_epoch(x: Player, y: Player, now: Progress) -> None:
     now.rise_y, now.width_y = drift_bounds(y.logits, y.highest, y.lowest)
     odds, width = now.odds[now.t % ODDS_BLOCK], now.width_x + now.width_y
     length = _epoch_length(len(y.base), len(x.base), odds, width)
-    now.direct = length < SHORTEST_EPOCH
+    now.direct = length < SHORTEST_EPOCH * (2 if len(x.base) == len(y.base) == 2 else 1)
     if now.direct:
         now.epoch_end = now.t + min(4 + now.t // 8, ODDS_BLOCK)
     else:

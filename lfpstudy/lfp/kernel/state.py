@@ -32,8 +32,12 @@ PROGRESS = np.dtype(
     [
         ("words", "u8", WORDS),
         *((part, "u8", LANES) for part in ("a", "b", "c", "counter")),  # the generators
+        ("gumbels", "f8", WORDS),
+        ("logistics", "f8", WORDS),
         ("odds", "f8", ODDS_BLOCK),  # αₜ / (1 − αₜ), at index t mod ODDS_BLOCK
         ("cursor", "i8"),  # the first unused word
+        ("gumbel_cursor", "i8"),
+        ("logistic_cursor", "i8"),
         ("odds_end", "i8"),  # the first t whose odds are not yet known
         ("step_c", "f8"),
         ("step_power", "f8"),

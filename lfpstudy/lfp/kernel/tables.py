@@ -1,15 +1,15 @@
-"""Drawing an index in proportion to weights: by search for one draw, by alias table for many."""
+"""Drawing an index in proportion to weights: directly for one draw, by alias table for many."""
 
 from numpy import int64, uint64
 
 from lfpstudy.arrays import Floats, Words
-from lfpstudy.lfp.kernel.bits import choose, wide_product
+from lfpstudy.lfp.kernel.bits import choose, larger, wide_product
 from lfpstudy.lfp.kernel.jit import inline, reduction, routine
-from lfpstudy.lfp.kernel.random import uniform
+from lfpstudy.lfp.kernel.random import logistic, take_gumbels, uniform
 from lfpstudy.lfp.kernel.state import Progress
-from lfpstudy.lfp.kernel.vector import exp, exponentiate, largest
+from lfpstudy.lfp.kernel.vector import exponentiate, largest
 
-BLOCK = 16
+BLOCK, FEW = 16, 8
 
 
 @reduction
@@ -32,15 +32,28 @@ def _search(weights: Floats, level: float) -> int:
 
 
 @inline
-def search_draw(logits: Floats, weights: Floats, now: Progress) -> uint64:
+def direct_draw(logits: Floats, weights: Floats, now: Progress) -> uint64:
     """A draw from softmax(logits). `weights` is scratch space."""
-    if len(logits) == 2:  # one exponential and no search
-        return uint64(uniform(now) * (1.0 + exp(min(logits[1] - logits[0], 700.0))) >= 1.0)
+    if len(logits) == 2:
+        return uint64(logits[1] - logits[0] > logistic(now))
+    if len(logits) <= FEW:
+        return _gumbel_draw(logits, now)
     total = exponentiate(logits, largest(logits), weights)
     while True:  # rounding can carry the search past the end
         index = _search(weights, uniform(now) * total)
         if index < len(weights):
             return uint64(index)
+
+
+@inline
+def _gumbel_draw(logits: Floats, now: Progress) -> uint64:
+    """The largest logit after Gumbel noise. The noise is made in bulk, so no step waits for exp."""
+    first = take_gumbels(now, len(logits))
+    best, top = uint64(0), logits[0] + now.gumbels[first]
+    for i in range(uint64(1), uint64(len(logits))):
+        noisy = logits[i] + now.gumbels[first + i]
+        best, top = choose(noisy > top, i, best), larger(noisy, top)
+    return best
 
 
 @routine

@@ -6,7 +6,7 @@ within two units in the last place.
 
 import math
 
-from numpy import uint64
+from numpy import int64, uint64
 
 from lfpstudy.arrays import Floats
 from lfpstudy.lfp.kernel.bits import bits_float, float_bits, larger
@@ -16,7 +16,7 @@ from lfpstudy.lfp.kernel.jit import inline, reduction
 LN2_HIGH, LN2_LOW = 6.93147180369123816490e-01, 1.90821492927058770002e-10
 ROUNDER = 1.5 * 2.0**52  # adding it leaves the nearest integer in the low bits
 EXP_SERIES = tuple(1 / math.factorial(k) for k in range(2, 14))
-LOG_SERIES = tuple(2 / (2 * k + 1) for k in range(10, 0, -1))
+LOG_SERIES = tuple(2 / (2 * k + 1) for k in range(1, 11))
 
 
 @inline
@@ -38,12 +38,19 @@ def exp(x: float) -> float:
 @inline
 def log(x: float) -> float:
     """ln x for a positive normal x; some finite number for zero."""
-    k = (float_bits(x) - float_bits(math.sqrt(0.5))) >> 52
-    f = bits_float(float_bits(x) - (k << 52)) - 1.0  # x = 2ᵏ(1 + f), with √½ ≤ 1 + f < √2
+    # x = 2ᵏ(1 + f) with √½ ≤ 1 + f < √2. AVX2 has no signed shift or conversion of 64-bit words.
+    one = float_bits(1.0)
+    biased = int64(uint64(float_bits(x) + one - float_bits(math.sqrt(0.5))) >> uint64(52))
+    k = bits_float(float_bits(ROUNDER) + biased) - (ROUNDER + 1023.0)
+    f = bits_float(float_bits(x) + one - (biased << 52)) - 1.0
     s = f / (2.0 + f)
-    series = 0.0  # of ln(1 + f) = 2 artanh s = f − s·(f − series)
-    for coefficient in LOG_SERIES:
-        series = (series + coefficient) * (s * s)
+    # ln(1 + f) = 2 artanh s = f − s·(f − series), again in Estrin's order.
+    c, z = LOG_SERIES, s * s
+    z2 = z * z
+    z4 = z2 * z2
+    low = (c[0] + c[1] * z) + (c[2] + c[3] * z) * z2
+    middle = (c[4] + c[5] * z) + (c[6] + c[7] * z) * z2
+    series = z * (low + z4 * (middle + z4 * (c[8] + c[9] * z)))
     return k * LN2_HIGH + (f - (s * (f - series) - k * LN2_LOW))
 
 
