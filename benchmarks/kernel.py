@@ -8,6 +8,7 @@ Markdown, in nanoseconds of CPU time a step.
 """
 
 import itertools
+import math
 import sys
 import tempfile
 import time
@@ -53,21 +54,24 @@ def equilibrium(shape: Shape, eta: float) -> Equilibrium:
     return lfpstudy.equilibrium(process(shape, eta).A, eta)
 
 
-def nanoseconds(run: Callable[[int], int], size: int = 1) -> float:
-    """The best of three calls of 0.1 s or more, or one call of over a second."""
-    rates: list[float] = []
-    while len(rates) < 3:
-        began = time.thread_time()
-        steps = run(size)
-        seconds = time.thread_time() - began
-        if seconds < 0.1:
-            size = int(size * min(0.15 / seconds, 100))
-            continue
-        rates += [1e9 * seconds / steps] * (3 if seconds > 1 else 1)
-    return min(rates)
+def nanoseconds(*runs: Callable[[int], int]) -> list[float]:
+    """The best of five calls of each, or of as many as fit in a second.
+
+    They take turns, because the speed of a shared machine drifts.
+    """
+    sizes, best, spent = [1] * len(runs), [math.inf] * len(runs), [0.0] * len(runs)
+    for _, (k, run) in itertools.product(range(5), enumerate(runs)):
+        while spent[k] < 1:
+            began = time.thread_time()
+            steps = run(sizes[k])
+            if (seconds := time.thread_time() - began) > 0.03:
+                best[k], spent[k] = min(best[k], 1e9 * seconds / steps), spent[k] + seconds
+                break
+            sizes[k] = int(sizes[k] * min(0.06 / seconds, 100))
+    return best
 
 
-def ours_and_direct(shape: Shape, eta: float, horizon: int, step: StepRule) -> tuple[float, float]:
+def ours_and_direct(shape: Shape, eta: float, horizon: int, step: StepRule) -> list[float]:
     """A step of the direct loop costs the same at any t, so its long runs are cut short."""
     game, star = process(shape, eta, step), equilibrium(shape, eta)
     radii = np.array([each.radii(star) for each in NEIGHBORHOODS])
@@ -79,7 +83,7 @@ def ours_and_direct(shape: Shape, eta: float, horizon: int, step: StepRule) -> t
 
     times = checkpoints(min(horizon, 2 * 10**7 // sum(shape)))
     direct = partial(baselines.direct, game, times=times, x_star=star.x, y_star=star.y, radii=radii)
-    return nanoseconds(ours), nanoseconds(direct)
+    return nanoseconds(ours, direct)
 
 
 def whole_run(eta: float, horizon: int, trajectories: int) -> float:
@@ -101,7 +105,7 @@ def targets() -> None:
     whole_run(10, 10, 1)  # imports
     for eta, horizon, target, trajectories in TARGETS:
         ours = whole_run(eta, horizon, trajectories)
-        theirs = nanoseconds(partial(baselines.quantecon, process(PAPER, eta)), 1_000)
+        (theirs,) = nanoseconds(partial(baselines.quantecon, process(PAPER, eta)))
         row(eta, horizon, ours, theirs, theirs / ours, target)
 
 
@@ -109,14 +113,12 @@ def rivals() -> None:
     header("Game", "QuantEcon", "Nashpy", "NumPy", "Direct", "Ours, 5⁷", "Ours, 1e7", "Floor")
     for shape in SHAPES:
         game = process(shape, 10)
-        others = [
-            nanoseconds(partial(rival, game), 10)
-            for rival in (baselines.quantecon, baselines.nashpy, baselines.batched_numpy)
-        ]
+        every = (baselines.quantecon, baselines.nashpy, baselines.batched_numpy, baselines.floor)
+        *others, floor = nanoseconds(*(partial(baseline, game) for baseline in every))
         (short, direct), (long, _) = (
             ours_and_direct(shape, 10, t, PAPER_STEP) for t in (5**7, 10**7)
         )
-        row(shape, *others, direct, short, long, nanoseconds(partial(baselines.floor, game), 10**6))
+        row(shape, *others, direct, short, long, floor)
 
 
 def grid() -> None:

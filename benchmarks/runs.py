@@ -62,10 +62,14 @@ def start_up(scratch: Path) -> None:
 
 def workers(scratch: Path) -> None:
     study = {"eta": [10, 1], "trajectories": 750, "horizon": 1e6, "rows": 100, "columns": 200}
-    print("\n| Backend | Workers | Seconds, with start-up |\n|---|---|---|")
-    for backend, count in (("local", 1), ("local", 2), ("ray", 2)):
-        seconds, _ = run(scratch, "--backend", backend, "--workers", count, games=8, **study)
-        print(f"| {backend} | {count} | {seconds:.1f} |", flush=True)
+    cases = [("local", 1), ("local", 2), ("ray", 2)]
+    rounds = [
+        [run(scratch, "--backend", name, "--workers", k, games=5, **study)[0] for name, k in cases]
+        for _ in range(3)
+    ]
+    print("\n| Backend | Workers | Seconds with start-up, in three rounds |\n|---|---|---|")
+    for (name, k), seconds in zip(cases, zip(*rounds, strict=True), strict=True):
+        print(f"| {name} | {k} | {', '.join(f'{each:.1f}' for each in seconds)} |", flush=True)
 
 
 def reports(scratch: Path) -> None:

@@ -67,6 +67,9 @@ def distance(base: Floats, added: Floats, mass: float, star: Floats, commonest: 
     it when the probability is 1 − 1e-20, and the radius can be that small.
     """
     shrink = 1.0 / (1.0 + mass)
+    if len(base) == 2:  # setting up the loop would cost more than a whole step
+        other = uint64(1 - commonest)
+        return 2.0 * abs((base[other] + added[other]) * shrink - star[other])
     absolute = signed = 0.0
     for i in range(len(base)):
         difference = (base[i] + added[i]) * shrink - star[i]
