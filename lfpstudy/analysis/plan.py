@@ -68,9 +68,9 @@ def make_plan(source: StudySource) -> Plan:
             each = _time_trajectory(*games[0], eta, stars[0], protocol, pilot_seconds)
             seconds += entry.count * (solving + study.trajectories * each)
             longest = max(longest, each)
-            for (game, _), star in zip(games, stars, strict=True):
+            for (game, A), star in zip(games, stars, strict=True):
                 if star.certified:
-                    outlook += _forecasts(study, game, eta, star)
+                    outlook += _forecasts(study, game, A, eta, star)
                 else:
                     uncertified.append(Cell(game.name, eta))
     return Plan(study, seconds, longest, disk, pd.DataFrame(outlook), uncertified)
@@ -134,10 +134,14 @@ def _time_trajectory(
     return trajectory_seconds(game, eta, protocol) * run(count, pilot) / (count * expected)
 
 
-def _forecasts(study: Study, game: Game, eta: float, star: Equilibrium) -> Iterator[_Forecast]:
+def _forecasts(
+    study: Study, game: Game, A: Floats, eta: float, star: Equilibrium
+) -> Iterator[_Forecast]:
+    step = study.protocol.step
+    settling = theory.settling_time(A, eta, star, step)
     for neighborhood in study.protocol.neighborhoods:
-        for forecast in forecasts(star, neighborhood.radii(star), study.delta, study.protocol.step):
-            yield _Forecast(game.group, eta, neighborhood.name, *forecast)
+        for delta, T, unreachable in forecasts(star, neighborhood.radii(star), study.delta, step):
+            yield _Forecast(game.group, eta, neighborhood.name, delta, T + settling, unreachable)
 
 
 def _outlook(plan: Plan) -> list[str]:

@@ -9,6 +9,7 @@ from lfpstudy.arrays import Floats
 
 ASYMPTOTIC, NOT_YET, INCONCLUSIVE = "asymptotic", "not yet asymptotic", "inconclusive"
 NO_PREDICTION, NO_GAP = "no prediction", "no gap"
+_VOTERS = 7  # sliding windows that start within the width of one
 
 
 def judge(sliding: Columns, limit: float, margin: float, *, has_gap: bool = True) -> Columns:
@@ -45,15 +46,19 @@ def _onset(sliding: Columns, limit: float, margin: float) -> Columns:
     """The start of the first window from which the slope stays within the margin.
 
     Before the lower limit the band shows a later window outside; from the upper limit it shows all
-    inside. The estimate is the first slope within the margin from the lower limit on, so that one
-    noisy window does not postpone it.
+    inside. For the estimate each slope votes with its neighbours, so that one noisy window does not
+    postpone it.
     """
     starts = np.append(sliding["t_from"], math.nan)
     inside, outside = _sides(sliding["band_low"] - limit, sliding["band_high"] - limit, margin)
-    low, high = (int(np.flatnonzero(broken).max(initial=-1)) + 1 for broken in (outside, ~inside))
-    near = np.append(np.abs(sliding["slope"] - limit) <= margin, True)
+    near = np.pad(np.abs(sliding["slope"] - limit) <= margin, _VOTERS // 2, mode="edge")
+    outvoted = 2 * np.convolve(near, np.ones(_VOTERS), mode="valid") < _VOTERS
+    low, estimate, high = (
+        int(np.flatnonzero(broken).max(initial=-1)) + 1
+        for broken in (outside, outside | (outvoted & ~inside), ~inside)
+    )
     return {
-        "onset": starts[low + near[low:].argmax()],
+        "onset": starts[estimate],
         "onset_low": starts[min(low, len(outside) - 1)],
         "onset_high": starts[high],
     }

@@ -35,5 +35,6 @@ def test_no_verdict_without_a_limit():
 
 
 def test_the_onset_waits_for_an_overshoot_but_not_for_noise():
-    result = judged([-0.5, -1, -1.3, -1.12, -1.05, -0.89, -1, -1], 0.02)
-    assert [result[name] for name in ("onset_low", "onset", "onset_high")] == [5**3, 5**4, 5**6]
+    overshoot, blip = [-1.12] * 5, [-0.89]
+    result = judged([-0.5, -1, -1.3, *overshoot, *[-1] * 5, *blip, -1, -1], 0.02)
+    assert [result[name] for name in ("onset_low", "onset", "onset_high")] == [5**3, 5**8, 5**14]

@@ -210,12 +210,17 @@ def _tidy_log_axes(axes: Axes) -> None:
             steps = (1, 3) if high > 40 * low else (1, 2, 5)
             locator = ticker.LogLocator(subs=steps) if high > 8 * low else ticker.MaxNLocator(4)
             axis.set_major_locator(locator)
-            axis.set_major_formatter(lambda value, _: number(value))
+            axis.set_major_formatter(_scientific if high > 1e5 else lambda value, _: number(value))
         else:  # plain text is many times quicker to set than mathematics
-            axis.set_major_formatter(lambda value, _: _power_of_ten(value))
+            axis.set_major_formatter(_power_of_ten)
 
 
-def _power_of_ten(value: float) -> str:
+def _scientific(value: float, _: object) -> str:
+    mantissa, exponent = f"{value:.3e}".split("e")
+    return f"{float(mantissa):g}e{int(exponent)}"
+
+
+def _power_of_ten(value: float, _: object) -> str:
     return (
         "10" + str(round(math.log10(value))).translate(_SUPERSCRIPTS) if 0 < value < np.inf else ""
     )
