@@ -3,25 +3,24 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from lfpstudy import limits
 from lfpstudy.analysis import hitting
 from lfpstudy.analysis.columns import Columns
 from lfpstudy.analysis.estimate import log_mean
+from lfpstudy.analysis.forecast import LEAST_RADIUS, forecasts
 from lfpstudy.analysis.rates import mean_columns
 from lfpstudy.arrays import Floats
-from lfpstudy.games.equilibrium import MAX_RESIDUAL, Equilibrium
+from lfpstudy.games.equilibrium import Equilibrium
 from lfpstudy.games.logit import max_gap
 from lfpstudy.lfp import theory
-from lfpstudy.lfp.steps import PAPER_STEP, StepRule
 from lfpstudy.study.results import Reader
 from lfpstudy.study.spec import Protocol
 from lfpstudy.study.tables import Cell, to_numpy
 
 _COLUMNS = ("t", "gap", "first_entry", "last_exit")
-_LEAST_RADIUS = 10 * MAX_RESIDUAL  # x* itself is known no better
 _ROUNDING = 1e-20  # in units of η: a gap below this is the rounding error of a pure strategy
 
 
@@ -36,6 +35,10 @@ class Sample:
     gap: Floats
     first_entry: Floats
     last_exit: Floats
+
+    @cached_property
+    def max_gap(self) -> float:
+        return max_gap(self.A, self.eta)
 
 
 def read_sample(reader: Reader, cell: Cell, A: Floats) -> Sample:
@@ -59,6 +62,7 @@ def neighborhood_rows(
 ) -> Iterator[tuple[str, Columns]]:
     """Rows for the tables hitting_times, stay and theorem, each with the name of its table."""
     star, step, horizon = sample.star, protocol.step, protocol.horizon
+    settling = theory.settling_time(sample.A, sample.eta, star, step)
     for k, neighborhood in enumerate(protocol.neighborhoods):
         radii = neighborhood.radii(star)
         label = {"neighborhood": neighborhood.name}
@@ -69,9 +73,10 @@ def neighborhood_rows(
         yield "stay", label | curve | {"entered": hitting.share_by(entries, T)}
 
         constant = theory.theorem_constant(star, sample.eta, *radii, step)
-        for delta, predicted, unreachable in forecasts(star, radii, deltas, step):
-            row = hitting.hitting_time(stays_from, horizon, delta, predicted)
-            if unreachable and (row["status"] != hitting.RESOLVED or min(radii) < _LEAST_RADIUS):
+        expected = forecasts(star, radii, deltas, step, len(stays_from), settling)
+        for delta, predicted, upper, unreachable in expected:
+            row = hitting.hitting_time(stays_from, horizon, delta, upper)
+            if unreachable and (row["status"] != hitting.RESOLVED or min(radii) < LEAST_RADIUS):
                 row |= dict.fromkeys(["estimate", "high", "needed_horizon"], math.nan)
                 row |= {"status": hitting.UNREACHABLE, "needed_trajectories": math.nan}
             entry = hitting.quantile(entries, 1 - delta)
@@ -87,19 +92,6 @@ def neighborhood_rows(
                 yield "theorem", label | {"delta": delta} | bounded
 
 
-def forecasts(
-    star: Equilibrium, radii: tuple[float, float], deltas: tuple[float, ...], step: StepRule
-) -> Iterator[tuple[float, float, bool]]:
-    """δ, the predicted T(δ), and whether it is beyond any horizon that a study may have."""
-    # A step rule without a prediction is slower than the paper's.
-    rule = PAPER_STEP if math.isnan(theory.limiting_slope(step)) else step
-    scale = theory.entry_scale(star, *radii, rule)
-    for delta in deltas:
-        time = theory.predicted_hitting_time(scale, len(star.x) + len(star.y), delta, rule)
-        unreachable = min(radii) < _LEAST_RADIUS or hitting.WATCH * time > limits.MAX_HORIZON
-        yield delta, time if rule == step else math.nan, unreachable
-
-
 def _against_theorem(sample: Sample, neighborhood: int, T: float, constant: float) -> Columns:
     """The mean gap of the trajectories in A_T, beside the theorem's bound on it."""
     stayed, first = sample.last_exit[:, neighborhood] < T, np.searchsorted(sample.t, T + 1)
@@ -109,5 +101,5 @@ def _against_theorem(sample: Sample, neighborhood: int, T: float, constant: floa
         "stayed": int(stayed.sum()),
         "t": t,
         **mean_columns(log_mean(sample.gap[stayed, first:])),
-        "bound": theory.theorem_bound(t, T, max_gap(sample.A, sample.eta), constant),
+        "bound": theory.theorem_bound(t, T, sample.max_gap, constant),
     }

@@ -43,17 +43,19 @@ def _rate(tables: Tables) -> Iterator[str]:
     cells, counts = tables.rates, tables.rates["verdict"].value_counts()
     limit, margin, power = number(tables.limit), f"{tables.margin:g}", tables.step.power
     rate = "1/t" if power == 1 else f"t^{limit}"
-    by_chance = len(cells) > 1 and counts.get(verdict.NOT_YET, 0) <= (1 - LEVEL) * len(cells)
+    late = cells[cells["verdict"] == verdict.NOT_YET]
+    narrowly = (late["slope"] - tables.limit).abs() - tables.margin < late["high"] - late["low"]
+    may_be_chance = len(late) <= (1 - LEVEL) * len(cells) and narrowly.all()
     wording = {
         verdict.ASYMPTOTIC: f"The local rate is shown to be {rate}{{}}: at the end of the run the "
         f"slope's whole interval is within {margin} of {limit}.",
         verdict.NOT_YET: "The slope is not yet asymptotic{}: at the end of the run its interval is "
-        f"more than {margin} from {limit}. "
-        + ("Chance alone can give so few." if by_chance else "Try a longer horizon."),
+        f"more than {margin} from {limit}. Try a longer horizon"
+        + (", though so few narrow misses may be chance." if may_be_chance else "."),
         verdict.INCONCLUSIVE: f"Whether the slope has reached {limit} is inconclusive{{}}; that "
         "takes more trajectories or a longer horizon.",
-        verdict.NO_PREDICTION: "With c ≤ ½ theory predicts no slope, so there is no verdict{}.",
-        verdict.NO_GAP: "The gap is 0 to within rounding{}, so there is no slope.",
+        verdict.NO_PREDICTION: "With c ≤ ½ theory predicts no slope, so there is no verdict.",
+        verdict.NO_GAP: "The gap is 0 to within rounding{}, so there is no slope to use.",
     }
     sentences = [
         text.format(in_cells(counts[name], len(cells)))
@@ -89,7 +91,7 @@ def _slopes(tables: Tables) -> Iterator[str]:
         if len(settled := shown.dropna(subset="onset")):
             onsets = _at_each_eta(settled, ["onset", "onset_low", "onset_high"])
             sentence += f" It stays {stays} {onsets}."
-        yield sentence
+        yield sentence + (" The tables have every η." if len(shown) < len(rows) else "")
 
 
 def _at_each_eta(rows: pd.DataFrame, columns: list[str], digits: str | None = None) -> str:
@@ -129,7 +131,8 @@ def _hitting_times(tables: Tables) -> Iterator[str]:
     table = tables.hitting_times
     if not len(table):
         return
-    for name in table["neighborhood"].unique()[:_MOST_NEIGHBORHOODS]:
+    names = table["neighborhood"].unique()
+    for name in names[:_MOST_NEIGHBORHOODS]:
         every = table[table["neighborhood"] == name]
         rows = every[every["delta"] == every["delta"].min()]
         sentences = [_hitting_time(rows, name), *_shortfalls(rows)]
@@ -137,6 +140,8 @@ def _hitting_times(tables: Tables) -> Iterator[str]:
         if len(resolved) and resolved["delta"].min() > rows["delta"].iloc[0]:
             sentences.append(_hitting_time(every[every["delta"] == resolved["delta"].min()], ""))
         yield " ".join(sentences)
+    if more := len(names[_MOST_NEIGHBORHOODS:]):
+        yield f"The tables have T(δ) for {counted(more, 'more neighborhood')}."
 
 
 def _hitting_time(rows: pd.DataFrame, neighborhood: str) -> str:
@@ -149,7 +154,7 @@ def _hitting_time(rows: pd.DataFrame, neighborhood: str) -> str:
     if len(rows) == 1:
         return (
             f"{subject} is {number(first['estimate'])} {interval(first['low'], first['high'])}; "
-            f"the same share of trajectories has first entered by {number(first['first_entry'])}."
+            f"{100 * (1 - first['delta']):g}% have first entered by {number(first['first_entry'])}."
         )
     return (
         f"{subject} is resolved{in_cells(resolved, len(rows))}, where it is "
@@ -160,12 +165,12 @@ def _hitting_time(rows: pd.DataFrame, neighborhood: str) -> str:
 
 def _shortfalls(rows: pd.DataFrame) -> Iterator[str]:
     if len(short := rows["needed_horizon"].dropna()):
-        advice = "about" if rows["predicted"].notna().all() else "at least"
+        advice = "try" if rows["predicted"].notna().all() else "it takes at least"
         needed = number(short.max())
         if len(short) > 2 and short.max() > (half := short.quantile(0.5, "higher")):
             needed = f"{number(half)} for half of them and {needed} for all"
         where = in_cells(len(short), len(rows))
-        yield f"The horizon is too short{where}: it takes {advice} {needed}."
+        yield f"The horizon is too short{where}: {advice} {needed}."
     if len(few := rows["needed_trajectories"].dropna()):
         yield (
             f"There are too few trajectories{in_cells(len(few), len(rows))}: an upper limit takes "
@@ -213,7 +218,7 @@ def _caveats(tables: Tables) -> Iterator[str]:
     if count := (cells["trajectories"] == 1).sum():
         yield (
             f"With one trajectory{in_cells(count, len(cells))} a game has no intervals, and its "
-            "slope is that of one noisy path, not of the mean gap."
+            "slope is that of one noisy path, not of the mean gap. Pooled gaps are then too low."
         )
     if count := cells["trajectories"].between(2, _FEW_TRAJECTORIES - 1).sum():
         yield (

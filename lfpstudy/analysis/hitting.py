@@ -11,7 +11,7 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.stats import binom
+from scipy.stats import beta, binom
 
 from lfpstudy import limits
 from lfpstudy.analysis.columns import Columns, stack
@@ -34,7 +34,7 @@ def hitting_times(
     Returns delta, estimate, a 95% interval low, high, and status. Unless that is "resolved", only
     `low` is given, and needed_horizon and needed_trajectories say what it takes at least.
     """
-    stays_from = _checked_times(last_exit, horizon, "last_exit") + 1
+    stays_from = _checked_times(last_exit, horizon) + 1
     deltas = np.atleast_1d(delta).tolist()
     if not all(0 < each < 1 for each in deltas):
         raise InputError(f"delta must lie between 0 and 1, not {delta!r}")
@@ -46,14 +46,14 @@ def stay_probability(last_exit: ArrayLike, horizon: int) -> pd.DataFrame:
 
     Past a quarter of the horizon later exits may be unseen, so `low` is missing.
     """
-    stays_from = _checked_times(last_exit, horizon, "last_exit") + 1
+    stays_from = _checked_times(last_exit, horizon) + 1
     return pd.DataFrame(stay_columns(stays_from, horizon, curve_times(horizon, stays_from)))
 
 
 def hitting_time(
     stays_from: Floats, horizon: int, delta: float, predicted: float = math.nan
 ) -> Columns:
-    """One row, from sorted times. `predicted` only informs the advice on the horizon."""
+    """One row, from sorted times. `predicted`, a guess at `high`, informs only the advice."""
     count = len(stays_from)
     lower, upper = _ranks(count, delta)
     high = float(stays_from[min(upper, count) - 1])
@@ -113,14 +113,24 @@ def horizon_for(time: float) -> float:
 
 
 @lru_cache(1024)
+def tail_of_upper_limit(count: int, delta: float) -> float:
+    """δ′ such that, nine times in ten, the upper limit for T(δ) comes out below T(δ′)."""
+    count = max(count, trajectories_for(delta))
+    if count > limits.MAX_TRAJECTORIES:
+        return delta
+    upper = min(_ranks(count, delta)[1], count)
+    return float(beta.ppf(0.1, count + 1 - upper, upper))
+
+
+@lru_cache(1024)
 def _ranks(count: int, delta: float) -> tuple[int, int]:
     """The order statistics, from 1, that enclose the quantile. 0 and count + 1 mean none."""
     lower, upper = binom.ppf([TAIL, 1 - TAIL], count, 1 - delta)
     return int(lower), int(upper) + 1
 
 
-def _checked_times(values: ArrayLike, horizon: int, name: str) -> Floats:
-    times = np.asarray(values, dtype=float)
+def _checked_times(last_exit: ArrayLike, horizon: int) -> Floats:
+    times = np.asarray(last_exit, dtype=float)
     if times.ndim != 1 or not (len(times) and -1 <= times.min() <= times.max() <= horizon):
-        raise InputError(f"{name} must be a vector of times from −1 to the horizon, {horizon:,}")
+        raise InputError(f"last_exit must be a vector of times from −1 to the horizon, {horizon:,}")
     return np.sort(times)

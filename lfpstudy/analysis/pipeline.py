@@ -68,10 +68,14 @@ def _analyse(reader: Reader, window: Window | None, margin: float) -> Tables:
         own["rates"] |= _description(sample)
         for name, block in (*own.items(), *neighborhood_rows(sample, study.protocol, study.delta)):
             blocks[name].append(cell._asdict() | block | {"group": group})
-        families[group, cell.eta].append((log_gap.value - log_gap.bias, predicted))
+        # One trajectory cannot show the bias of its logarithm, which is large in the constant.
+        comparable = predicted if len(sample.gap) > 1 else math.nan
+        families[group, cell.eta].append((log_gap.value - log_gap.bias, comparable))
 
     for (group, eta), games in families.items():
         if rates and len(games) > 1:
+            with_gap = [game for game in games if np.isfinite(game[0][-1])]
+            games = with_gap if len(with_gap) > 1 else games
             log_gaps, constants = map(np.array, zip(*games, strict=True))
             for name, block in rates.pooled_tables(log_gaps, constants).items():
                 key = {"group": group, "eta": eta, "games": len(games)}
@@ -117,7 +121,12 @@ class _Rates:
     def pooled_tables(self, log_gaps: Floats, constants: Floats) -> dict[str, Columns]:
         """Means of logarithms over games, so gaps and constants are geometric means."""
         logs = np.log(np.where(constants > 0, constants, np.nan))
-        return self.tables(pool(log_gaps), math.exp(logs.mean()), pool(log_gaps - logs[:, None]))
+        tables = self.tables(pool(log_gaps), math.exp(logs.mean()), pool(log_gaps - logs[:, None]))
+        if np.isnan(logs).any() and not math.isnan(self._limit):
+            tables["rates"] |= dict.fromkeys(
+                ["constant", "constant_low", "constant_high"], math.nan
+            )
+        return tables
 
     def _grown(self, name: str, columns: Columns) -> Columns:
         names = (name, f"{name}_low", f"{name}_high")

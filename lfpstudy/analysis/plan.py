@@ -4,14 +4,13 @@ import math
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from lfpstudy import units
 from lfpstudy.analysis import hitting
-from lfpstudy.analysis.cells import forecasts
+from lfpstudy.analysis.forecast import forecasts
 from lfpstudy.analysis.phrases import span
 from lfpstudy.arrays import Floats
 from lfpstudy.games.equilibrium import Equilibrium, solve
@@ -30,15 +29,6 @@ _SOLVING_SECONDS, _PILOT_SECONDS = 10.0, 2.0  # what planning may spend, roughly
 _BYTES_PER_NUMBER = 7.5  # in compressed Parquet
 
 
-class _Forecast(NamedTuple):
-    group: str
-    eta: float
-    neighborhood: str
-    delta: float
-    predicted: float
-    unreachable: bool
-
-
 @dataclass(frozen=True, eq=False)
 class Plan:
     study: Study
@@ -55,7 +45,7 @@ def make_plan(source: StudySource) -> Plan:
     protocol, samples = study.protocol, _sample_games(study)
     pilot_seconds = _PILOT_SECONDS / (len(samples) * len(study.eta))
     seconds, disk, longest, uncertified = 0.0, 0.0, 0.0, []
-    outlook: list[_Forecast] = []
+    outlook: list[dict[str, object]] = []
     recorded = 3 * len(checkpoints(protocol.horizon)) + len(protocol.neighborhoods) + 2
     for entry, games in zip(study.entries, samples, strict=True):
         m, n = games[0][1].shape
@@ -136,12 +126,14 @@ def _time_trajectory(
 
 def _forecasts(
     study: Study, game: Game, A: Floats, eta: float, star: Equilibrium
-) -> Iterator[_Forecast]:
+) -> Iterator[dict[str, object]]:
     step = study.protocol.step
     settling = theory.settling_time(A, eta, star, step)
     for neighborhood in study.protocol.neighborhoods:
-        for delta, T, unreachable in forecasts(star, neighborhood.radii(star), study.delta, step):
-            yield _Forecast(game.group, eta, neighborhood.name, delta, T + settling, unreachable)
+        key = {"group": game.group, "eta": eta, "neighborhood": neighborhood.name}
+        radii = neighborhood.radii(star)
+        for each in forecasts(star, radii, study.delta, step, study.trajectories, settling):
+            yield key | each._replace(predicted=each.predicted + settling)._asdict()
 
 
 def _outlook(plan: Plan) -> list[str]:
@@ -162,11 +154,11 @@ def _advice(games: pd.DataFrame, horizon: int) -> str:
     def share(count: int) -> str:
         return "" if count == len(games) else f" for {count} of {len(games)}"
 
-    reachable = games.loc[~games["unreachable"], "predicted"]
+    reachable = games.loc[~games["unreachable"], "upper"]
     short, advice = reachable[hitting.WATCH * reachable > horizon], []
     if len(short):
         advice.append(
-            f"too short{share(len(short))}: try {number(hitting.horizon_for(short.max()))}"
+            f"likely too short{share(len(short))}: try {number(hitting.horizon_for(short.max()))}"
         )
     if len(reachable) < len(games):
         advice.append(f"neighborhood {hitting.UNREACHABLE}{share(len(games) - len(reachable))}")

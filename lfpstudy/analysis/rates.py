@@ -69,7 +69,7 @@ def slope_columns(log_gap: Estimate, t: Floats, windows: window_sets.Windows) ->
 
 def _chosen(t: Floats, windows: WindowChoice) -> window_sets.Windows:
     if not isinstance(windows, str):
-        return window_sets.nearest(t, windows)
+        return window_sets.nearest(t, np.reshape(windows, (-1, 2)).tolist())
     if windows not in ("paper", "sliding"):
         raise InputError(f'windows must be "paper", "sliding" or pairs of times, not {windows!r}')
     return window_sets.paper(t) if windows == "paper" else window_sets.sliding(t)

@@ -84,7 +84,7 @@ def _destination(dataset: Folder, out: Location | None) -> tuple[Folder, str]:
 def _warnings(reader: Reader) -> Iterator[str]:
     study, inventory = reader.manifest, reader.inventory
     cells = study.wanted_cells
-    done, total = inventory.done(study), study.trajectories * len(cells)
+    done, total = inventory.done(study), study.wanted_total
     if done < total:
         yield (
             f"This study is partial: {done:,} of its {total:,} trajectories are stored, and the "

@@ -8,6 +8,7 @@ import numpy as np
 from lfpstudy.arrays import Floats, Ints
 from lfpstudy.errors import InputError
 from lfpstudy.lfp.process import powers_of_five
+from lfpstudy.units import number
 
 Windows = Ints  # (windows, 2): the positions of t_from and t_to among the checkpoints
 
@@ -34,9 +35,10 @@ def nearest(t: Floats, spans: Iterable[tuple[float, float]]) -> Windows:
     """The checkpoints nearest to each (t_from, t_to), on a log scale."""
     windows = []
     for start, end in spans:
-        if not 0 < start < end <= t[-1]:
+        earliest = t[t > 0][0]
+        if not earliest <= start < end <= t[-1]:
             raise InputError(
-                f"a window needs 0 < from < to ≤ {int(t[-1]):,} (the horizon), "
+                f"a window needs {number(earliest)} ≤ from < to ≤ {int(t[-1]):,} (the horizon), "
                 f"not {start:g} to {end:g}"
             )
         first, last = _position(t, start), _position(t, end)
@@ -51,6 +53,7 @@ def nearest(t: Floats, spans: Iterable[tuple[float, float]]) -> Windows:
 
 def _whole_unless(t: Floats, spans: list) -> Windows:
     positive = t[t > 0]
+    spans = [(start, end) for start, end in spans if start >= positive[0]]
     return nearest(t, spans or [(positive[0], t[-1])] * (len(positive) > 1))
 
 

@@ -67,7 +67,7 @@ def status(folder: Dataset) -> None:
     files = dataset.Dataset(open_folder(folder))
     study, inventory = files.read_manifest(), files.take_inventory()
     cells, stars = study.wanted_cells, inventory.equilibria
-    done, total = inventory.done(study), study.trajectories * len(cells)
+    done, total = inventory.done(study), study.wanted_total
     damaged = inventory.damaged + files.damaged_payoffs(study, inventory)
     if files.folder.in_use():
         state = "running"

@@ -146,7 +146,7 @@ def _complete(
         log.warning("%s/%s is damaged: moved to damaged/, and recomputed", dataset.folder, name)
         dataset.set_aside(name)
     if done := inventory.done(study):
-        total = study.trajectories * len(study.wanted_cells)
+        total = study.wanted_total
         log.info("%s of %s trajectories are already stored.", f"{done:,}", f"{total:,}")
 
     phases = {EQUILIBRIA: batches.missing_equilibria, TRAJECTORIES: batches.missing_trajectories}

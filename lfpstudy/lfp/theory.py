@@ -27,19 +27,19 @@ def _variance(step: StepRule) -> float:
 
 def predicted_constant(A: Floats, eta: float, star: Equilibrium, step: StepRule) -> float:
     """The limit of t**power · E[Δₜ]."""
-    return _variance(step) * (eta / 2 * (sum(A.shape) - 2) + _coupling(A, star) / eta)
+    return _variance(step) * eta * ((sum(A.shape) - 2) / 2 + _coupling(A, eta, star))
 
 
 def settling_time(A: Floats, eta: float, star: Equilibrium, step: StepRule) -> float:
     """When the predicted variance of the logits has fallen to 1. Linearising fails before it."""
-    return (_variance(step) * _coupling(A, star) / eta / eta) ** (1 / step.power)
+    return (_variance(step) * _coupling(A, eta, star)) ** (1 / step.power)
 
 
-def _coupling(A: Floats, star: Equilibrium) -> float:
-    """tr(Σ_y A Σₓ Aᵀ)."""
+def _coupling(A: Floats, eta: float, star: Equilibrium) -> float:
+    """tr(Σ_y A Σₓ Aᵀ) / η²."""
     centred = A - (A @ star.x)[:, None]
     centred -= star.y @ centred
-    return float(star.y @ centred**2 @ star.x)
+    return float(star.y @ (centred / eta) ** 2 @ star.x)
 
 
 def entry_scale(star: Equilibrium, radius_x: float, radius_y: float, step: StepRule) -> float:

@@ -34,6 +34,11 @@ class Manifest:
     def wanted_cells(self) -> list[Cell]:
         return [Cell(game, eta) for game in self.wanted_games for eta in self.eta]
 
+    @property
+    def wanted_total(self) -> int:
+        """The trajectories of all the wanted cells."""
+        return self.trajectories * len(self.wanted_games) * len(self.eta)
+
     def encode(self) -> bytes:
         content = asdict(self)
         content["games"] = list(content["games"].values())

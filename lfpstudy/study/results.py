@@ -79,7 +79,7 @@ class Results:
     def complete(self) -> bool:
         """Whether every trajectory that the latest study asked for is stored."""
         inventory, study = self._reader.inventory, self._reader.manifest
-        return inventory.done(study) == study.trajectories * len(study.wanted_cells)
+        return inventory.done(study) == study.wanted_total
 
     def gaps(self, game: str | None = None, eta: float | None = None) -> "pd.DataFrame":
         """game, eta, trajectory, t, gap, distance_x, distance_y; of one game or η if given."""

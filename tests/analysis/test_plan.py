@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 import lfpstudy
-from lfpstudy.analysis import analyse
+from lfpstudy.analysis import analyse, hitting
 from lfpstudy.analysis.plan import describe, make_plan
 from lfpstudy.cli import main
 
@@ -17,7 +17,7 @@ def test_a_plan_foretells_the_run(tmp_path):
     times = analyse(lfpstudy.run(STUDY, tmp_path, workers=1, progress=False)).hitting_times
     stored = sum(path.stat().st_size for path in tmp_path.rglob("*") if path.is_file())
     assert plan.disk_bytes == pytest.approx(stored, rel=0.2)
-    assert (plan.forecasts["predicted"] * 4 < 30_000).tolist() == (
+    assert (plan.forecasts["upper"] * 4 < 30_000).tolist() == (
         times["status"] == "resolved"
     ).tolist()
     text = describe(plan, 2)
@@ -25,6 +25,14 @@ def test_a_plan_foretells_the_run(tmp_path):
     assert "6e6" in text
     assert text.count("too short") == 1
     assert text.count("long enough") == 2
+
+
+def test_the_suggested_horizon_resolves_most_small_games(tmp_path):
+    games = FAMILY | {"rows": 2, "columns": 2, "count": 10}
+    study = STUDY | {"games": games, "delta": 0.05, "neighborhoods": {"radius": 0.1}}
+    horizon = hitting.horizon_for(make_plan(study).forecasts["upper"].max())
+    results = lfpstudy.run(study | {"horizon": horizon}, tmp_path, workers=1, progress=False)
+    assert analyse(results).hitting_times["estimate"].count() >= 7
 
 
 @pytest.mark.parametrize(

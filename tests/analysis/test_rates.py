@@ -90,6 +90,15 @@ def test_no_interval_without_variation(sample):
     assert table[["low", "high", "band_low", "band_high"]].isna().all(axis=None)
 
 
+def test_slopes_of_late_checkpoints_alone():
+    late = T[T >= 100]
+    assert slopes(late, [1 / late])["t_from"].tolist() == [125, 625]
+    assert slopes(late, [1 / late], "sliding")["t_from"].min() >= 100
+    assert slopes(late, [1 / late], (100, 1000))["slope"].item() == pytest.approx(-1)
+    with pytest.raises(InputError, match="100 ≤ from"):
+        slopes(late, [1 / late], [(10, 1000)])
+
+
 def test_windows():
     t = checkpoints(100_000)
     assert t[windows.paper(t)].tolist() == [[5**k, 5 ** (k + 1)] for k in range(7)]

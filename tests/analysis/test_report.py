@@ -189,6 +189,30 @@ def test_a_nearly_pure_equilibrium_is_out_of_reach_and_distrusted(tmp_path):
     assert "nearly pure" in findings(tables)[-1]
 
 
+def test_a_game_with_no_gap_does_not_take_its_family_with_it(tmp_path):
+    games = FAMILY | {"rows": 2, "columns": 2, "count": 12}
+    tables = analyse(run(tmp_path, eta=0.002, trajectories=5, horizon=500, games=games))
+    with_gap = (tables.rates["verdict"] != "no gap").sum()
+    assert 2 <= tables.pooled_rates["games"].item() == with_gap < 12
+    assert tables.pooled_rates["slope"].notna().all()
+
+
+def test_one_trajectory_a_game_gives_no_pooled_constant(tmp_path):
+    tables = analyse(run(tmp_path, trajectories=1, horizon=200))
+    assert tables.pooled_rates[["constant", "ratio"]].isna().all(axis=None)
+    assert figures.constant(tables).axes
+
+
+def test_a_wide_miss_is_not_put_down_to_chance(tmp_path):
+    easy = FAMILY | {"count": 24}
+    hard = game_file(tmp_path, [[600.0, -300], [-300, 300]])
+    tables = analyse(
+        run(tmp_path / "out", eta=1, trajectories=200, horizon=2000, games=[easy, hard])
+    )
+    assert "not yet asymptotic in 1 of 25" in findings(tables)[1]
+    assert "chance" not in findings(tables)[1]
+
+
 def test_the_suggested_horizon_resolves(tmp_path):
     one = {"eta": 1, "games": FAMILY | {"count": 1}}
     short = analyse(run(tmp_path / "short", horizon=100, **one)).hitting_times

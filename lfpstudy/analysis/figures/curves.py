@@ -10,7 +10,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from lfpstudy.analysis.figures import style
-from lfpstudy.analysis.figures.style import BAND_ALPHA, GREY, REFERENCE, themed
+from lfpstudy.analysis.figures.style import BAND, BAND_ALPHA, GREY, REFERENCE, themed
 from lfpstudy.analysis.tables import Tables
 from lfpstudy.units import counted, number
 
@@ -82,12 +82,12 @@ def theorem(tables: Tables) -> Figure:
     palette = style.eta_colours(tables.rates["eta"])
     for axes, rows in zip(panels, chosen, strict=True):
         for eta, curve in rows.groupby("eta"):
-            _line_with_band(axes, curve, ("t", "mean", "low", "high"), palette[eta])
+            _line_with_band(axes, curve, ("t", "mean", "low", "high"), palette[eta], len(palette))
             axes.plot(curve["t"], curve["bound"], **REFERENCE | {"color": palette[eta]})
         style.log_scale(axes, "xy")
     drawn = set(pd.concat(chosen)["eta"])
     entries = style.eta_entries({eta: palette[eta] for eta in palette if eta in drawn})
-    entries |= {"measured": {"color": GREY}, "95% interval": _band(), "theorem's bound": REFERENCE}
+    entries |= {"measured": {"color": GREY}, "95% interval": BAND, "theorem's bound": REFERENCE}
     style.legend(figure, entries, notes)
     return figure
 
@@ -125,10 +125,10 @@ class _Curves:
                     main = pooled[(pooled["group"] == group) & (pooled["eta"] == eta)]
                     main = main[main[x] > 0]
                     self.entries["pooled"] = {"color": GREY}
-                _line_with_band(axes, main, (x, y, *limits), colour)
+                _line_with_band(axes, main, (x, y, *limits), colour, len(self._palette))
                 self.mains.append((axes, main))
                 if main[limits[0]].notna().any():
-                    self.entries[band_label] = _band()
+                    self.entries[band_label] = BAND
 
     def frame(self, y: str, limits: tuple[str, str], marks: list[float], room: float) -> None:
         """Fit the y axis to the bold curves, and to their bands unless those would hide them."""
@@ -160,17 +160,16 @@ def _fullest_case(rows: pd.DataFrame) -> pd.DataFrame:
     return cases.get_group(cases["eta"].nunique().idxmax())
 
 
-def _line_with_band(axes: Axes, rows: pd.DataFrame, columns: Sequence[str], colour: Any) -> None:
+def _line_with_band(
+    axes: Axes, rows: pd.DataFrame, columns: Sequence[str], colour: Any, among: int
+) -> None:
     x, y, low, high = (rows[name].to_numpy() for name in columns)
     axes.plot(x, y, color=colour, marker="o" if len(x) == 1 else "", zorder=3)
     if len(x) == 1:
         axes.vlines(x, low, high, color=colour, alpha=BAND_ALPHA, linewidth=7)
         return
     scale = axes.dataLim.frozen()
-    axes.fill_between(x, low, high, color=colour, alpha=BAND_ALPHA, linewidth=0)
+    alpha = BAND_ALPHA * min(1, 3 / among)  # a dozen wide bands must not paint the panel solid
+    axes.fill_between(x, low, high, color=colour, alpha=alpha, linewidth=0)
     if np.any(high > 100 * np.abs(y)):  # two or three units give limits that would hide the curve
         axes.dataLim = scale
-
-
-def _band() -> dict[str, Any]:
-    return {"color": GREY, "linewidth": 7, "alpha": 0.4, "solid_capstyle": "butt"}

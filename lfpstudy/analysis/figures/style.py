@@ -24,6 +24,7 @@ P = ParamSpec("P")
 
 INK, GREY = "0.1", "0.5"
 REFERENCE: dict[str, Any] = {"color": INK, "linestyle": "--", "linewidth": 0.9}
+BAND: dict[str, Any] = {"color": GREY, "linewidth": 7, "alpha": 0.4, "solid_capstyle": "butt"}
 BAND_ALPHA = 0.22
 MOST_PANELS = 12
 _LONGEST_LABEL = 36
@@ -208,7 +209,7 @@ def _tidy_log_axes(axes: Axes) -> None:
         low, high = sorted(axis.get_view_interval())
         if high < 200 * low:  # too few powers of 10 to read it by
             steps = (1, 3) if high > 40 * low else (1, 2, 5)
-            locator = ticker.LogLocator(subs=steps) if high > 8 * low else ticker.MaxNLocator(4)
+            locator = ticker.LogLocator(subs=steps) if high > 6 * low else ticker.MaxNLocator(4)
             axis.set_major_locator(locator)
             axis.set_major_formatter(_scientific if high > 1e5 else lambda value, _: number(value))
         else:  # plain text is many times quicker to set than mathematics

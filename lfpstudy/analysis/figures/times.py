@@ -80,7 +80,7 @@ def stay(tables: Tables) -> Figure:
     entries = style.eta_entries(palette)
     entries |= {
         "stays from $T$ on": {"color": GREY},
-        "95% band": {"color": GREY, "linewidth": 7, "alpha": 0.3, "solid_capstyle": "butt"},
+        "95% band": style.BAND,
         "has entered by $T$": {"color": GREY, "linestyle": ":"},
         "horizon / 4": REFERENCE,
     }
