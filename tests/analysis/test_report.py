@@ -149,12 +149,12 @@ def test_bad_choices_are_named(stored, tables):
 
 def test_a_smaller_power_is_not_called_1_over_t(tmp_path):
     results = run(
-        tmp_path, step={"power": 0.75}, eta=1, trajectories=600, games=FAMILY | {"count": 1}
+        tmp_path, step={"power": 0.75}, eta=1, trajectories=2_400, games=FAMILY | {"count": 1}
     )
     report = lfpstudy.report(results)
     (cell,) = report.tables.rates.itertuples()
     error = (cell.high - cell.low) / 4
-    assert abs(cell.slope + 0.75) < 3 * error < abs(cell.slope + 1)
+    assert abs(cell.slope + 0.75) < 4 * error < abs(cell.slope + 1)
     assert "rate is shown to be t^−0.75" in " ".join(report.findings)
     page = Path(report.page).read_text(encoding="utf-8").split("<h2>")
     assert not any("1/t" in part for part in page if not part.startswith("Figures"))
