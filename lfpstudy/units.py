@@ -24,9 +24,14 @@ def number(value: float) -> str:
     if value == 0 or 1e-3 <= abs(value) < 999_999.5:
         text = f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
     else:
-        mantissa, exponent = f"{value:.2e}".split("e")
-        text = f"{float(mantissa):g}e{int(exponent)}"
+        text = scientific(value, figures=3)
     return text.replace("-", "−")
+
+
+def scientific(value: float, figures: int) -> str:
+    """As 1.23e7 or 5e5."""
+    mantissa, exponent = f"{value:.{figures - 1}e}".split("e")
+    return f"{float(mantissa):g}e{int(exponent)}"
 
 
 def counted(count: int, singular: str, plural: str | None = None) -> str:

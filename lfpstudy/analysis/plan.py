@@ -19,7 +19,7 @@ from lfpstudy.lfp.process import checkpoints
 from lfpstudy.study.batches import trajectory_seconds
 from lfpstudy.study.games import Game, expand
 from lfpstudy.study.reading import StudySource, read_study
-from lfpstudy.study.spec import Protocol, Study
+from lfpstudy.study.spec import GameFile, Protocol, RandomGames, Study
 from lfpstudy.study.tables import Cell
 from lfpstudy.study.tasks import Simulate
 from lfpstudy.units import counted, number
@@ -42,7 +42,7 @@ class Plan:
 def make_plan(source: StudySource) -> Plan:
     """Solve the first games of each group, and time a few short trajectories on them."""
     study = read_study(source)
-    protocol, samples = study.protocol, _sample_games(study)
+    protocol, samples = study.protocol, [_sample_games(study, entry) for entry in study.entries]
     pilot_seconds = _PILOT_SECONDS / (len(samples) * len(study.eta))
     seconds, disk, longest, uncertified = 0.0, 0.0, 0.0, []
     outlook: list[dict[str, object]] = []
@@ -91,18 +91,15 @@ def describe(plan: Plan, cores: int) -> str:
     return "\n".join([*lines, "", *_outlook(plan)])
 
 
-def _sample_games(study: Study) -> list[list[tuple[Game, Floats]]]:
-    samples = []
-    for entry in study.entries:
-        count = 1
-        for _ in range(2):  # the first game shows how many more there is time for
-            few = replace(study, entries=(replace(entry, count=count),))
-            games = [(game, recipe()) for game, recipe in expand(few, {}).values()]
-            each = cost.solve_seconds(*games[0][1].shape) * len(study.eta) * len(study.entries)
-            if (count := min(entry.count, _GAMES_SAMPLED, int(_SOLVING_SECONDS / each))) <= 1:
-                break
-        samples.append(games)
-    return samples
+def _sample_games(study: Study, entry: RandomGames | GameFile) -> list[tuple[Game, Floats]]:
+    def first(count: int) -> list[tuple[Game, Floats]]:
+        few = replace(study, entries=(replace(entry, count=count),))
+        return [(game, recipe()) for game, recipe in expand(few, {}).values()]
+
+    one = first(1)  # its size shows how many there is time for
+    each = cost.solve_seconds(*one[0][1].shape) * len(study.eta) * len(study.entries)
+    count = min(entry.count, _GAMES_SAMPLED, int(_SOLVING_SECONDS / each))
+    return first(count) if count > 1 else one
 
 
 def _time_trajectory(

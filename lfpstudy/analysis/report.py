@@ -83,15 +83,13 @@ def _destination(dataset: Folder, out: Location | None) -> tuple[Folder, str]:
 
 def _warnings(reader: Reader) -> Iterator[str]:
     study, inventory = reader.manifest, reader.inventory
-    cells = study.wanted_cells
     done, total = inventory.done(study), study.wanted_total
     if done < total:
         yield (
             f"This study is partial: {done:,} of its {total:,} trajectories are stored, and the "
             "results below rest on those alone."
         )
-    stars = inventory.equilibria
-    if failed := [cell for cell in cells if cell in stars and not stars[cell].certified]:
+    if failed := inventory.uncertified(study):
         yield (
             f"{counted(len(failed), 'equilibrium', 'equilibria')} could not be certified, and "
             f"nothing was run there. The first is that of {failed[0]}."

@@ -25,17 +25,15 @@ def paper(t: Floats) -> Windows:
 def sliding(t: Floats) -> Windows:
     """Windows of about the paper's width, from one checkpoint to the next, up to the horizon."""
     spans = [(end / WIDTH, end) for end in t if end >= WIDTH * _EARLIEST]
-    longest_from = dict(
-        _whole_unless(t, spans).tolist()
-    )  # some ends, like 125 and 126, share a start
+    # Some ends, like 125 and 126, share a start.
+    longest_from = dict(_whole_unless(t, spans).tolist())
     return np.array(list(longest_from.items()), dtype=np.int64).reshape(-1, 2)
 
 
 def nearest(t: Floats, spans: Iterable[tuple[float, float]]) -> Windows:
     """The checkpoints nearest to each (t_from, t_to), on a log scale."""
-    windows = []
+    windows, earliest = [], t[t > 0][0]
     for start, end in spans:
-        earliest = t[t > 0][0]
         if not earliest <= start < end <= t[-1]:
             raise InputError(
                 f"a window needs {number(earliest)} ≤ from < to ≤ {int(t[-1]):,} (the horizon), "

@@ -83,7 +83,7 @@ def status(folder: Dataset) -> None:
     print(f"Trajectories  {done:,} of {total:,} ({100 * done // total}%)")
     if extra := sum(map(inventory.count, inventory.stretches)) - done:
         print(f"              and {extra:,} that only an earlier study asked for")
-    for cell in (cell for cell in cells if cell in stars and not stars[cell].certified):
+    for cell in inventory.uncertified(study):
         print(f"The equilibrium of {cell} could not be certified, so it has no trajectories.")
     if damaged:
         raise dataset.DamagedFileError(files.folder, damaged)

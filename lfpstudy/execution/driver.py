@@ -159,12 +159,11 @@ def _complete(
                     meter = Meter(kind.capitalize(), work.rows, work.seconds, visible=progress)
                     with meter, Writer(dataset, kind) as writer:
                         failures += _compute(work, backend, writer, meter, inventory)
-    for cell in study.wanted_cells:
-        if (star := inventory.equilibria.get(cell)) and not star.certified:
-            failures.append(
-                f"the trajectories of {cell}: its equilibrium could not be certified "
-                f"(residual {star.residual:.2g}); use a larger η"
-            )
+    for cell in inventory.uncertified(study):
+        failures.append(
+            f"the trajectories of {cell}: its equilibrium could not be certified "
+            f"(residual {inventory.equilibria[cell].residual:.2g}); use a larger η"
+        )
     return failures
 
 

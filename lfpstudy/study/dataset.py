@@ -65,6 +65,11 @@ class Inventory:
         gaps = pairwise([*stored, range(wanted, wanted)])
         return [gap for a, b in gaps if (gap := range(a.stop, min(b.start, wanted)))]
 
+    def uncertified(self, study: Manifest) -> list[Cell]:
+        """The wanted cells that get no trajectories, because their equilibrium is in doubt."""
+        stars = self.equilibria
+        return [cell for cell in study.wanted_cells if cell in stars and not stars[cell].certified]
+
     def done(self, study: Manifest) -> int:
         """How many of the trajectories that the study asks for are stored."""
         wanted, cells = study.trajectories, study.wanted_cells

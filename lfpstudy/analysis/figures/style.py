@@ -18,7 +18,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from lfpstudy.errors import InputError
-from lfpstudy.units import number
+from lfpstudy.units import number, scientific
 
 P = ParamSpec("P")
 
@@ -211,14 +211,12 @@ def _tidy_log_axes(axes: Axes) -> None:
             steps = (1, 3) if high > 40 * low else (1, 2, 5)
             locator = ticker.LogLocator(subs=steps) if high > 6 * low else ticker.MaxNLocator(4)
             axis.set_major_locator(locator)
-            axis.set_major_formatter(_scientific if high > 1e5 else lambda value, _: number(value))
+            if high > 1e5:
+                axis.set_major_formatter(lambda value, _: scientific(value, figures=4))
+            else:
+                axis.set_major_formatter(lambda value, _: number(value))
         else:  # plain text is many times quicker to set than mathematics
             axis.set_major_formatter(_power_of_ten)
-
-
-def _scientific(value: float, _: object) -> str:
-    mantissa, exponent = f"{value:.3e}".split("e")
-    return f"{float(mantissa):g}e{int(exponent)}"
 
 
 def _power_of_ten(value: float, _: object) -> str:

@@ -1,7 +1,5 @@
 """How long until a trajectory stays: a row for each group, a column for each neighborhood."""
 
-from collections.abc import Iterator
-
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -100,11 +98,9 @@ def _by_neighborhood(
     names = style.first_few(table[row_key], _MOST_ROWS, "groups", notes)
     sizes = style.first_few(table["neighborhood"], _MOST_COLUMNS, "neighborhoods", notes)
     figure, axes = style.grid(len(names), len(sizes))
-
-    def cases() -> Iterator[tuple[Axes, pd.DataFrame]]:
-        for (i, j), panel in np.ndenumerate(axes):
-            title = f"{style.plain(names[i])}\n{sizes[j]}"
-            panel.set(title=title, xlabel=x, ylabel="" if j else y)
-            yield panel, table[(table[row_key] == names[i]) & (table["neighborhood"] == sizes[j])]
-
-    return figure, list(cases())
+    cases = []
+    for (i, j), panel in np.ndenumerate(axes):
+        panel.set(title=f"{style.plain(names[i])}\n{sizes[j]}", xlabel=x, ylabel="" if j else y)
+        rows = table[(table[row_key] == names[i]) & (table["neighborhood"] == sizes[j])]
+        cases.append((panel, rows))
+    return figure, cases
