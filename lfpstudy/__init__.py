@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from lfpstudy.games.problem import LogitGame
     from lfpstudy.study.results import Results, load
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "InputError",
     "LfpStudyError",

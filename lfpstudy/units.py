@@ -1,6 +1,8 @@
 """Numbers as people read them."""
 
 import math
+from collections import Counter
+from collections.abc import Collection
 
 
 def duration(seconds: float) -> str:
@@ -40,3 +42,9 @@ def counted(count: int, singular: str, plural: str | None = None) -> str:
 
 def _two_figures(value: float) -> str:
     return f"{value:,.0f}" if value >= 9.95 else f"{value:.1f}"
+
+
+def distinctly(values: Collection[float]) -> list[str]:
+    """With six figures, or with all where that is what tells two apart."""
+    short = Counter(f"{value:g}" for value in values)
+    return [f"{value:g}" if short[f"{value:g}"] == 1 else repr(float(value)) for value in values]

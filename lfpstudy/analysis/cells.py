@@ -9,9 +9,8 @@ import numpy as np
 
 from lfpstudy.analysis import hitting
 from lfpstudy.analysis.columns import Columns
-from lfpstudy.analysis.estimate import log_mean
 from lfpstudy.analysis.forecast import LEAST_RADIUS, forecasts
-from lfpstudy.analysis.rates import mean_columns
+from lfpstudy.analysis.rates import log_gap, mean_columns
 from lfpstudy.arrays import Floats
 from lfpstudy.games.equilibrium import Equilibrium
 from lfpstudy.games.logit import max_gap
@@ -21,7 +20,6 @@ from lfpstudy.study.spec import Protocol
 from lfpstudy.study.tables import Cell, to_numpy
 
 _COLUMNS = ("t", "gap", "first_entry", "last_exit")
-_ROUNDING = 1e-20  # in units of η: a gap below this is the rounding error of a pure strategy
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,8 +48,6 @@ def read_sample(reader: Reader, cell: Cell, A: Floats) -> Sample:
             if name not in matrices:
                 matrices[name] = np.empty((count, block.shape[1]))
             matrices[name][start : start + len(rows)] = block
-        gap = matrices["gap"][start : start + len(rows)]
-        gap[gap < _ROUNDING * cell.eta] = 0
         start += len(rows)
     t = to_numpy(rows["t"][:1])[0].copy()
     return Sample(A, cell.eta, reader.inventory.equilibria[cell], t, **matrices)
@@ -100,6 +96,6 @@ def _against_theorem(sample: Sample, neighborhood: int, T: float, constant: floa
         "T": T,
         "stayed": int(stayed.sum()),
         "t": t,
-        **mean_columns(log_mean(sample.gap[stayed, first:])),
+        **mean_columns(log_gap(sample.gap[stayed, first:], sample.eta)),
         "bound": theory.theorem_bound(t, T, sample.max_gap, constant),
     }

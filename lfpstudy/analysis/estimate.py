@@ -34,6 +34,10 @@ class Estimate:
         return Estimate(of(self.value), of(self.bias), of(of(self.covariance).T), self.units)
 
     @property
+    def unbiased(self) -> Floats:
+        return self.value - self.bias
+
+    @property
     def error(self) -> Floats:
         variance = np.diag(self.covariance)
         return np.sqrt(np.where(variance > _NO_SPREAD**2, variance, np.nan))
@@ -75,7 +79,7 @@ def log_mean(samples: Floats) -> Estimate:
 
 
 def pool(values: Floats) -> Estimate:
-    """The mean over games, from a row of value − bias for each.
+    """The mean over games, from a row of unbiased values for each.
 
     Their scatter includes each game's own Monte Carlo error.
     """

@@ -55,6 +55,8 @@ def _rate(tables: Tables) -> Iterator[str]:
         verdict.INCONCLUSIVE: f"Whether the slope has reached {limit} is inconclusive{{}}; that "
         "takes more trajectories or a longer horizon.",
         verdict.NO_PREDICTION: "With c ≤ ½ theory predicts no slope, so there is no verdict.",
+        verdict.NEARLY_PURE: "Play is nearly pure{}: each player repeats one action, and only the "
+        "start is decaying. That sets the slope there, which says nothing of the local rate.",
         verdict.NO_GAP: "The gap is 0 to within rounding{}, so there is no slope to use.",
     }
     sentences = [
@@ -135,7 +137,7 @@ def _hitting_times(tables: Tables) -> Iterator[str]:
     for name in names[:_MOST_NEIGHBORHOODS]:
         every = table[table["neighborhood"] == name]
         rows = every[every["delta"] == every["delta"].min()]
-        sentences = [_hitting_time(rows, name), *_shortfalls(rows)]
+        sentences = [_hitting_time(rows, name), *_from_the_start(every), *_shortfalls(rows)]
         resolved = every[every["status"] == hitting.RESOLVED]
         if len(resolved) and resolved["delta"].min() > rows["delta"].iloc[0]:
             sentences.append(_hitting_time(every[every["delta"] == resolved["delta"].min()], ""))
@@ -161,6 +163,16 @@ def _hitting_time(rows: pd.DataFrame, neighborhood: str) -> str:
         f"{span(rows['estimate'])}; its median over all cells is "
         f"{median(rows['estimate'], rows['low'])}."
     )
+
+
+def _from_the_start(rows: pd.DataFrame) -> Iterator[str]:
+    if len(zeros := rows[rows["estimate"] == 0]):
+        delta = zeros["delta"].min()
+        where = in_cells((zeros["delta"] == delta).sum(), (rows["delta"] == delta).sum())
+        yield (
+            f"T({delta:g}) is 0{where} because the neighborhood holds the start, and at least "
+            f"{100 * (1 - delta):g}% of the trajectories never leave it."
+        )
 
 
 def _shortfalls(rows: pd.DataFrame) -> Iterator[str]:

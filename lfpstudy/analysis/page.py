@@ -26,7 +26,7 @@ def render(
     findings: Sequence[str],
     pictures: Mapping[str, bytes],
 ) -> str:
-    frames = tables.frames()
+    frames, games = tables.frames(), tables.rates[["game", "group"]]
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__, "."),
         autoescape=True,
@@ -43,7 +43,7 @@ def render(
         names=list(frames),
         tables=tables,
         study=study,
-        groups={game.group: game.origin for game in study.games.values()},
+        groups={group: study.games[game].origin for game, group in games.to_numpy()},
         version=lfpstudy.__version__,
     )
 

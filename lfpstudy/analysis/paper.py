@@ -1,5 +1,7 @@
 """The experiments of Zhao and Zhu: Figures 1 and 2, and Table 1."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
@@ -15,11 +17,13 @@ from lfpstudy.games.problem import LogitGame
 from lfpstudy.lfp.process import Process, checkpoints
 from lfpstudy.lfp.simulate import simulate
 from lfpstudy.study.folder import Location, open_folder
+from lfpstudy.study.outputs import Outputs, looks_ours
 from lfpstudy.study.seeds import trajectory_seeds
 
 ETA, HORIZON, ITERATIONS = 10.0, 5**7, 30
 FEW_RUNS, MANY_RUNS = 10, 1_000
 TABLE_1 = (-0.229, -0.342, -0.590, -0.951, -1.030, -0.994, -0.991)  # as Zhao and Zhu print it
+_FILES = ("gaps.csv", "slopes.csv", "figure1.png", "figure1.pdf", "figure2.png", "figure2.pdf")
 
 
 def reproduce(out: Location, seed: int = 0) -> str:
@@ -28,6 +32,7 @@ def reproduce(out: Location, seed: int = 0) -> str:
     The paper's matrix is not published, so this draws one from the same law.
     """
     folder = open_folder(out)
+    outputs = Outputs(folder, "", _FILES, _known_as_a_set)
     A = np.random.default_rng(seed).uniform(-8, 8, (100, 200))
     star, t = equilibrium(A, ETA), np.union1d(checkpoints(HORIZON), range(ITERATIONS + 1))
     seeds = trajectory_seeds(seed, "paper", ETA, range(MANY_RUNS))
@@ -36,23 +41,30 @@ def reproduce(out: Location, seed: int = 0) -> str:
 
     methods = _method_gaps(A, samples[FEW_RUNS][:, : ITERATIONS + 1].mean(axis=0))
     table = pd.concat(
-        slopes(t, sample).iloc[:, :5].assign(runs=runs, paper=TABLE_1)
+        slopes(t, sample, eta=ETA).iloc[:, :5].assign(runs=runs, paper=TABLE_1)
         for runs, sample in samples.items()
     )
     files = {
         "gaps.csv": to_csv(methods),
         "slopes.csv": to_csv(table),
         **style.files("figure1", _figure_1(methods)),
-        **style.files("figure2", _figure_2({k: mean_gap(t, each) for k, each in samples.items()})),
+        **style.files(
+            "figure2", _figure_2({k: mean_gap(t, each, eta=ETA) for k, each in samples.items()})
+        ),
     }
-    for name, data in files.items():
-        folder.write(name, data)
+    outputs.replace(files)
     return (
         f"{_as_text(table)}\n\n"
         "Brackets are 95% intervals; that of the first window is too narrow with only 10 runs.\n"
         "The paper's own matrix is not published. This one has the same law.\n"
         f"Figures and tables: {folder}"
     )
+
+
+def _known_as_a_set(files: Mapping[str, bytes]) -> list[str]:
+    """A picture cannot show who drew it, but the PDF of the same name can."""
+    ours = [name for name, data in files.items() if looks_ours(name, data)]
+    return [name for name in ours if "gaps.csv" in ours and name.replace(".png", ".pdf") in ours]
 
 
 def _method_gaps(A: Floats, lfp: Floats) -> pd.DataFrame:

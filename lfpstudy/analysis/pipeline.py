@@ -3,23 +3,25 @@
 import math
 from collections import defaultdict
 from functools import lru_cache
+from itertools import compress
 from numbers import Real
+from typing import NamedTuple
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from lfpstudy.analysis import windows
+from lfpstudy.analysis import verdict, windows
 from lfpstudy.analysis.cells import Sample, neighborhood_rows, read_sample
 from lfpstudy.analysis.columns import Columns, stack
-from lfpstudy.analysis.estimate import Estimate, log_mean, pool
-from lfpstudy.analysis.rates import mean_columns, slope_columns
+from lfpstudy.analysis.estimate import Estimate, pool
+from lfpstudy.analysis.rates import log_gap, mean_columns, poolable, slope_columns
 from lfpstudy.analysis.tables import STORED, Tables
-from lfpstudy.analysis.verdict import judge
 from lfpstudy.arrays import Floats
 from lfpstudy.errors import InputError
 from lfpstudy.lfp import theory
 from lfpstudy.lfp.steps import StepRule
 from lfpstudy.study.folder import Location
+from lfpstudy.study.games import group_labels
 from lfpstudy.study.results import Reader, Results
 
 MARGIN = 0.1
@@ -27,7 +29,11 @@ Window = tuple[float, float]
 
 
 def analyse(
-    results: Results | Location, *, window: Window | None = None, margin: float = MARGIN
+    results: Results | Location,
+    *,
+    window: Window | None = None,
+    margin: float = MARGIN,
+    latest: bool = False,
 ) -> Tables:
     """Every estimate for a stored study, finished or not.
 
@@ -35,49 +41,60 @@ def analyse(
         results: what `load` or `run` returned, a folder, or s3://bucket/prefix.
         window: (t_from, t_to), to join the paper's windows in the tables of slopes.
         margin: how near its limit a slope must be shown to be.
+        latest: whether to leave out the games and η that the latest study no longer asks for.
     """
-    return analyse_stored(reader_of(results), window, margin)
+    return analyse_stored(reader_of(results), window, margin, latest)
 
 
 def reader_of(results: Results | Location) -> Reader:
     return results._reader if isinstance(results, Results) else Reader(results)
 
 
-def analyse_stored(reader: Reader, window: Window | None, margin: float) -> Tables:
+def analyse_stored(reader: Reader, window: Window | None, margin: float, latest: bool) -> Tables:
     with threadpool_limits(1):  # the last bits would depend on the number of threads
-        return _analyse(reader, window, margin)
+        return _analyse(reader, window, margin, latest)
 
 
-def _analyse(reader: Reader, window: Window | None, margin: float) -> Tables:
+class _Member(NamedTuple):
+    """What pooling needs of one game."""
+
+    log_gap: Floats
+    predicted: float
+    trajectories: int
+    verdict: str
+
+
+def _analyse(reader: Reader, window: Window | None, margin: float, latest: bool) -> Tables:
     if not (isinstance(margin, Real) and 0 < margin < 1):
         raise InputError(f"margin must lie between 0 and 1, not {margin!r}")
-    cells, study = reader.in_order(list(reader.inventory.stretches)), reader.manifest
+    stored, study = reader.inventory.stretches, reader.manifest
+    cells = reader.in_order([*(stored.keys() & study.wanted_cells if latest else stored)])
     if not cells:
         raise InputError(f"the study in {reader.dataset.folder} is partial: it has no trajectories")
     payoff = lru_cache(1)(lambda name: reader.dataset.read_payoff(study.games[name]))
+    groups = group_labels([study.games[cell.game] for cell in cells])
     step, rates = study.protocol.step, None
     blocks: dict[str, list[Columns]] = defaultdict(list)
-    families: dict[tuple[str, float], list[tuple[Floats, float]]] = defaultdict(list)
+    families: dict[tuple[str, float], list[_Member]] = defaultdict(list)
 
     for cell in cells:
-        sample, group = read_sample(reader, cell, payoff(cell.game)), study.games[cell.game].group
+        sample, group = read_sample(reader, cell, payoff(cell.game)), groups[cell.game]
         rates = rates or _Rates(sample.t, step, window, margin)
-        log_gap = log_mean(sample.gap)
+        estimate = log_gap(sample.gap, cell.eta)
         predicted = theory.predicted_constant(sample.A, cell.eta, sample.star, step)
-        own = rates.tables(log_gap, predicted)
-        own["rates"] |= _description(sample)
+        own = rates.tables(estimate, predicted)
+        summary = own["rates"] = own["rates"] | _description(sample)
+        if verdict.only_start_decays(summary, step):
+            summary |= verdict.NEARLY_PURE_COLUMNS
         for name, block in (*own.items(), *neighborhood_rows(sample, study.protocol, study.delta)):
             blocks[name].append(cell._asdict() | block | {"group": group})
-        # One trajectory cannot show the bias of its logarithm, which is large in the constant.
-        comparable = predicted if len(sample.gap) > 1 else math.nan
-        families[group, cell.eta].append((log_gap.value - log_gap.bias, comparable))
+        member = _Member(estimate.unbiased, predicted, len(sample.gap), summary["verdict"])
+        families[group, cell.eta].append(member)
 
     for (group, eta), games in families.items():
         if rates and len(games) > 1:
-            with_gap = [game for game in games if np.isfinite(game[0][-1])]
-            games = with_gap if len(with_gap) > 1 else games
-            log_gaps, constants = map(np.array, zip(*games, strict=True))
-            for name, block in rates.pooled_tables(log_gaps, constants).items():
+            games = list(compress(games, poolable(np.array([game.log_gap for game in games]))))
+            for name, block in rates.pooled_tables(games).items():
                 key = {"group": group, "eta": eta, "games": len(games)}
                 blocks[f"pooled_{name}"].append(key | block)
 
@@ -97,10 +114,10 @@ class _Rates:
                 self._fixed = np.vstack([self._fixed, given])
 
     def tables(
-        self, log_gap: Estimate, predicted: float, relative: Estimate | None = None
+        self, estimate: Estimate, predicted: float, relative: Estimate | None = None
     ) -> dict[str, Columns]:
         """`relative` estimates log(E[Δₜ] / predicted), where `predicted` is not exact."""
-        t, gap = self._t, mean_columns(log_gap)
+        t, gap = self._t, mean_columns(estimate)
         if not predicted > 0:
             ratio = dict.fromkeys(gap, np.full(len(t), np.nan))
         elif relative:
@@ -108,24 +125,30 @@ class _Rates:
         else:
             ratio = {name: column / predicted for name, column in gap.items()}
         ratio, constant = self._grown("ratio", ratio), self._grown("constant", gap)
-        sliding = slope_columns(log_gap, t, self._sliding)
-        summary = judge(sliding, self._limit, self._margin, has_gap=gap["mean"][-1] > 0)
+        sliding = slope_columns(estimate, t, self._sliding)
+        summary = verdict.judge(sliding, self._limit, self._margin, has_gap=gap["mean"][-1] > 0)
         summary |= {name: column[-1] for name, column in (constant | ratio).items()}
         return {
             "rates": summary | {"predicted_constant": predicted},
-            "slopes": slope_columns(log_gap, t, self._fixed),
+            "slopes": slope_columns(estimate, t, self._fixed),
             "sliding_slopes": sliding,
             "mean_gap": {"t": t} | gap | ratio,
         }
 
-    def pooled_tables(self, log_gaps: Floats, constants: Floats) -> dict[str, Columns]:
+    def pooled_tables(self, games: list[_Member]) -> dict[str, Columns]:
         """Means of logarithms over games, so gaps and constants are geometric means."""
+        log_gaps = np.array([game.log_gap for game in games])
+        # One trajectory cannot show the bias of its logarithm, which is large in the constant.
+        is_biased = any(game.trajectories == 1 for game in games)
+        constants = np.array([math.nan if is_biased else game.predicted for game in games])
         logs = np.log(np.where(constants > 0, constants, np.nan))
         tables = self.tables(pool(log_gaps), math.exp(logs.mean()), pool(log_gaps - logs[:, None]))
-        if np.isnan(logs).any() and not math.isnan(self._limit):
+        if is_biased:
             tables["rates"] |= dict.fromkeys(
                 ["constant", "constant_low", "constant_high"], math.nan
             )
+        if all(game.verdict == verdict.NEARLY_PURE for game in games):
+            tables["rates"] |= verdict.NEARLY_PURE_COLUMNS
         return tables
 
     def _grown(self, name: str, columns: Columns) -> Columns:

@@ -109,7 +109,7 @@ def _time_trajectory(
 
     def run(count: int, pilot: Protocol) -> float:
         began = time.thread_time()
-        Simulate(Cell(game.name, eta), A, 0, range(count), star, pilot).run()
+        Simulate(Cell(game.name, eta), A, game.digest, 0, range(count), star, pilot).run()
         return time.thread_time() - began
 
     pilot = protocol

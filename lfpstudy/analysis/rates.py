@@ -12,37 +12,58 @@ from lfpstudy.analysis.columns import Columns
 from lfpstudy.analysis.estimate import Estimate, log_mean, pool
 from lfpstudy.arrays import Floats
 from lfpstudy.errors import InputError
+from lfpstudy.frankwolfe import checks
 
+_ROUNDING = 1e-20  # in units of η: a gap below this is the rounding error of a pure strategy
 WindowChoice = Literal["paper", "sliding"] | Sequence[tuple[float, float]]
 
 
-def mean_gap(t: ArrayLike, gaps: ArrayLike) -> pd.DataFrame:
-    """t, mean, and a 95% interval low, high. `gaps` is (trajectories, checkpoints)."""
+def mean_gap(t: ArrayLike, gaps: ArrayLike, *, eta: float = 1.0) -> pd.DataFrame:
+    """t, mean, and a 95% interval low, high. `gaps` is (trajectories, checkpoints).
+
+    `eta` gives their scale: a gap below 1e-20·η is rounding error, and counts as 0.
+    """
     t = _checked_times(t)
-    return pd.DataFrame({"t": t, **mean_columns(log_mean(_checked_gaps(gaps, t)))})
+    return pd.DataFrame({"t": t, **mean_columns(_log_gap_of(gaps, t, eta))})
 
 
-def slopes(t: ArrayLike, gaps: ArrayLike, windows: WindowChoice = "paper") -> pd.DataFrame:
-    """The slopes of one game. `gaps` is (trajectories, checkpoints).
+def slopes(
+    t: ArrayLike, gaps: ArrayLike, windows: WindowChoice = "paper", *, eta: float = 1.0
+) -> pd.DataFrame:
+    """The slopes of one game. `gaps` and `eta` are those of `mean_gap`.
 
     `windows` is "paper", "sliding", or pairs (t_from, t_to), which move to the nearest checkpoints.
     Returns t_from, t_to, slope, a pointwise 95% interval low, high, and a band band_low, band_high
     that holds for all the windows at once.
     """
     t = _checked_times(t)
-    return pd.DataFrame(slope_columns(log_mean(_checked_gaps(gaps, t)), t, _chosen(t, windows)))
+    return pd.DataFrame(slope_columns(_log_gap_of(gaps, t, eta), t, _chosen(t, windows)))
 
 
 def pooled_slopes(
-    t: ArrayLike, gaps: Sequence[ArrayLike], windows: WindowChoice = "paper"
+    t: ArrayLike, gaps: Sequence[ArrayLike], windows: WindowChoice = "paper", *, eta: float = 1.0
 ) -> pd.DataFrame:
-    """Like `slopes`, for the mean slope of a family, from the gaps of each of two or more games."""
+    """Like `slopes`, for the mean slope of a family, from the gaps of each of two or more games.
+
+    Games whose last gap is rounding error are left out.
+    """
     t = _checked_times(t)
-    games = [log_mean(_checked_gaps(game, t)) for game in gaps]
+    games = np.array([_log_gap_of(game, t, eta).unbiased for game in gaps])
     if len(games) < 2:
         raise InputError("pooling needs the gaps of at least two games")
-    pooled = pool(np.array([game.value - game.bias for game in games]))
-    return pd.DataFrame(slope_columns(pooled, t, _chosen(t, windows)))
+    return pd.DataFrame(slope_columns(pool(games[poolable(games)]), t, _chosen(t, windows)))
+
+
+def log_gap(gaps: Floats, eta: float) -> Estimate:
+    """Of log E[Δₜ]. It sets the gaps that are rounding error to 0, in place."""
+    gaps[gaps < _ROUNDING * eta] = 0
+    return log_mean(gaps)
+
+
+def poolable(log_gaps: Floats) -> np.ndarray:
+    """Which games to pool: those that end with a gap, unless fewer than two do."""
+    has_gap = np.isfinite(log_gaps[:, -1])
+    return has_gap | (has_gap.sum() < 2)
 
 
 def mean_columns(log_gap: Estimate) -> Columns:
@@ -82,8 +103,8 @@ def _checked_times(times: ArrayLike) -> Floats:
     return t
 
 
-def _checked_gaps(values: ArrayLike, t: Floats) -> Floats:
-    gaps = np.asarray(values, dtype=float)
+def _log_gap_of(values: ArrayLike, t: Floats, eta: float) -> Estimate:
+    gaps = np.array(values, dtype=float, order="C")
     if gaps.ndim != 2 or gaps.shape[1] != len(t) or not len(gaps):
         raise InputError(
             f"gaps must have a row for each trajectory and a column for each of the {len(t)} "
@@ -91,4 +112,4 @@ def _checked_gaps(values: ArrayLike, t: Floats) -> Floats:
         )
     if not 0 <= gaps.min() <= gaps.max() < np.inf:
         raise InputError("gaps must be finite and not negative")
-    return gaps
+    return log_gap(gaps, checks.number("eta", eta))

@@ -1,20 +1,21 @@
 """Write a study's report: the page, with its figures and tables beside it."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from lfpstudy.analysis import figures, page
 from lfpstudy.analysis.csv import to_csv
 from lfpstudy.analysis.figures import style
 from lfpstudy.analysis.findings import findings
+from lfpstudy.analysis.phrases import listed
 from lfpstudy.analysis.pipeline import MARGIN, Window, analyse_stored, reader_of
-from lfpstudy.analysis.tables import STORED, Tables
-from lfpstudy.errors import InputError
-from lfpstudy.study.folder import Folder, Location, open_folder
+from lfpstudy.analysis.report_files import FIGURES, PAGE, report_outputs
+from lfpstudy.analysis.tables import Tables
+from lfpstudy.study.folder import Location
 from lfpstudy.study.results import Reader, Results
 from lfpstudy.units import counted
 
-_PAGE = "index.html"
 # Scripts count on these two files, even when they have no rows.
 _HEADERS = {
     "slopes": b"game,eta,t_from,t_to,slope,low,high\n",
@@ -35,54 +36,36 @@ def report(
     out: Location | None = None,
     window: Window | None = None,
     margin: float = MARGIN,
+    latest: bool = False,
 ) -> Report:
     """Analyse a stored study, and write its report to `out`, by default the study's report/.
 
     The other arguments are those of `lfpstudy.analysis.analyse`.
     """
     reader = reader_of(results)
-    folder, prefix = _destination(reader.dataset.folder, out)
-    tables = analyse_stored(reader, window, margin)
-    warnings, sentences = list(_warnings(reader)), findings(tables)
+    outputs = report_outputs(reader.dataset.folder, out)
+    tables = analyse_stored(reader, window, margin, latest)
+    warnings, sentences = list(_warnings(reader, latest)), findings(tables)
 
-    pictures = {}
-    for name, data in (*_table_files(tables), *_figure_files(tables)):
-        if data is None:  # an earlier report may have had it
-            folder.delete(prefix + name)
-            continue
-        folder.write(prefix + name, data)
-        if name.endswith(".png"):
-            pictures[name.removesuffix(".png")] = data
-    html = page.render(tables, reader.manifest, warnings, sentences, pictures)
-    folder.write(prefix + _PAGE, html.encode())
-    return Report(f"{folder}/{prefix}{_PAGE}", warnings + sentences, tables)
-
-
-def _table_files(tables: Tables) -> Iterator[tuple[str, bytes | None]]:
     frames = tables.frames()
-    for name in (*STORED, "spread"):
-        yield f"{name}.csv", to_csv(frames[name]) if name in frames else _HEADERS.get(name)
+    files = {f"{name}.csv": header for name, header in _HEADERS.items()}
+    files |= {f"{name}.csv": to_csv(frame) for name, frame in frames.items()}
+    for name in FIGURES:
+        with suppress(style.NothingToDrawError):
+            files |= style.files(name, getattr(figures, name)(tables))
+    pictures = {name: files[f"{name}.png"] for name in FIGURES if f"{name}.png" in files}
+    files[PAGE] = page.render(tables, reader.manifest, warnings, sentences, pictures).encode()
+    outputs.replace(files)
+    return Report(outputs.location(PAGE), warnings + sentences, tables)
 
 
-def _figure_files(tables: Tables) -> Iterator[tuple[str, bytes | None]]:
-    for name in figures.__all__:
-        try:
-            yield from style.files(name, getattr(figures, name)(tables)).items()
-        except style.NothingToDrawError:
-            yield from ((f"{name}.png", None), (f"{name}.pdf", None))
-
-
-def _destination(dataset: Folder, out: Location | None) -> tuple[Folder, str]:
-    if out is None:
-        return dataset, "report/"
-    folder = open_folder(out)
-    if any(name.endswith(".parquet") for name in folder.names()):
-        raise InputError(f"{folder} holds Parquet files, among which a report would break reading")
-    return folder, ""
-
-
-def _warnings(reader: Reader) -> Iterator[str]:
+def _warnings(reader: Reader, latest: bool) -> Iterator[str]:
     study, inventory = reader.manifest, reader.inventory
+    if not latest and (taken_out := _taken_out(reader)):
+        yield (
+            f"This report includes {taken_out}, which the latest study no longer asks for. "
+            "`lfpstudy report --latest` leaves that out."
+        )
     done, total = inventory.done(study), study.wanted_total
     if done < total:
         yield (
@@ -94,3 +77,16 @@ def _warnings(reader: Reader) -> Iterator[str]:
             f"{counted(len(failed), 'equilibrium', 'equilibria')} could not be certified, and "
             f"nothing was run there. The first is that of {failed[0]}."
         )
+
+
+def _taken_out(reader: Reader) -> str:
+    study, cells = reader.manifest, reader.in_order(list(reader.inventory.stretches))
+    wanted = set(study.wanted_games)
+    games = dict.fromkeys(f"“{cell.game}”" for cell in cells if cell.game not in wanted)
+    etas = dict.fromkeys(f"{cell.eta:g}" for cell in cells if cell.eta not in study.eta)
+
+    def some(items: list[str]) -> str:
+        return listed(items if len(items) <= 4 else [*items[:3], f"{len(items) - 3:,} more"])
+
+    parts = [f"the game{'s' * (len(games) > 1)} {some([*games])}"] if games else []
+    return ", and ".join([*parts, f"η = {some([*etas])}"] if etas else parts)

@@ -13,6 +13,7 @@ from lfpstudy.analysis.hitting import quantile
 from lfpstudy.errors import InputError
 from lfpstudy.lfp.steps import StepRule
 from lfpstudy.lfp.theory import limiting_slope
+from lfpstudy.study.twins import meaning
 
 _LEVELS = (0.0, 0.25, 0.5, 0.75, 1.0)
 
@@ -78,11 +79,11 @@ class Tables:
         for column, choice in {"game": game, "group": group, "eta": eta}.items():
             if choice is None:
                 continue
-            wanted, known = np.atleast_1d(choice).tolist(), tables["rates"][column].unique()
+            known = tables["rates"][column].unique().tolist()
+            wanted = [meaning(each, known) for each in np.atleast_1d(choice).tolist()]
             if unknown := [value for value in wanted or [None] if value not in known]:
                 raise InputError(
-                    f"there is no {column} {unknown[0]!r} here, only the likes of "
-                    f"{known.tolist()[:12]}"
+                    f"there is no {column} {unknown[0]!r} here, only the likes of {known[:12]}"
                 )
             tables = {
                 name: table[table[column].isin(wanted)] if column in table else pd.DataFrame()

@@ -6,9 +6,15 @@ import numpy as np
 
 from lfpstudy.analysis.columns import Columns
 from lfpstudy.arrays import Floats
+from lfpstudy.lfp.steps import StepRule
 
 ASYMPTOTIC, NOT_YET, INCONCLUSIVE = "asymptotic", "not yet asymptotic", "inconclusive"
 NO_PREDICTION, NO_GAP = "no prediction", "no gap"
+NEARLY_PURE = "nearly pure"
+NEARLY_PURE_COLUMNS = {"verdict": NEARLY_PURE} | dict.fromkeys(
+    ["onset", "onset_low", "onset_high"], math.nan
+)
+_FEW_PLAYS = 3  # a study that expects fewer of some kind may well see none
 _VOTERS = 7  # sliding windows that start within the width of one
 
 
@@ -30,6 +36,16 @@ def judge(sliding: Columns, limit: float, margin: float, *, has_gap: bool = True
         if verdict != ASYMPTOTIC:
             onset |= {"onset": math.nan, "onset_high": math.nan}
     return {**last, "verdict": verdict, **onset}
+
+
+def only_start_decays(cell: Columns, step: StepRule) -> bool:
+    """Whether the last slope is that of the first plays fading, with no others to replace them."""
+    start, end = cell["t_from"], cell["t_to"]
+    if cell["verdict"] == NO_GAP or not cell["mixing"] * cell["trajectories"] * end < _FEW_PLAYS:
+        return False
+    # A play's share shrinks by 1 − αₜ at each step.
+    middle = math.sqrt(start * end)
+    return cell["mixing"] < 0.01 and cell["slope"] < 0.8 * middle * math.log1p(-step.alpha(middle))
 
 
 def _verdict(sliding: Columns, limit: float, margin: float) -> str:

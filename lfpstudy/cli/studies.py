@@ -34,6 +34,13 @@ def run(
     """Run a study, or continue it, and write its report."""
     from lfpstudy.execution import driver
 
+    if not no_report:
+        from lfpstudy.analysis.report_files import report_outputs
+        from lfpstudy.study.folder import open_folder
+        from lfpstudy.study.reading import read_study
+
+        read_study(study)
+        report_outputs(open_folder(out), None)  # refuses now what it would refuse afterwards
     try:
         driver.run(study, out, backend=backend, workers=workers, address=address)
     except KeyboardInterrupt as stop:
@@ -63,12 +70,14 @@ def status(folder: Dataset) -> None:
     """Show how much of a study is stored, even while it runs."""
     from lfpstudy.study import dataset
     from lfpstudy.study.folder import open_folder
+    from lfpstudy.study.inventory import take_inventory
 
     files = dataset.Dataset(open_folder(folder))
-    study, inventory = files.read_manifest(), files.take_inventory()
+    study, inventory = take_inventory(files)
     cells, stars = study.wanted_cells, inventory.equilibria
     done, total = inventory.done(study), study.wanted_total
-    damaged = inventory.damaged + files.damaged_payoffs(study, inventory)
+    solved = {cell.game: study.games[cell.game] for cell in stars}
+    damaged = inventory.damaged + files.damaged_payoffs(solved.values())
     if files.folder.in_use():
         state = "running"
     else:
@@ -101,11 +110,14 @@ def report(
     margin: Annotated[
         float, typer.Option(help="How near its limit a slope must be shown to be.")
     ] = 0.1,
+    latest: Annotated[
+        bool, typer.Option("--latest", help="Leave out the games and η taken out of the study.")
+    ] = False,
 ) -> None:
     """Analyse a stored study, and write its report."""
     from lfpstudy.analysis.report import report as write_report
 
-    _print_findings(write_report(folder, out=out, window=window, margin=margin))
+    _print_findings(write_report(folder, out=out, window=window, margin=margin, latest=latest))
 
 
 def paper(

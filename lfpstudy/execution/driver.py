@@ -5,6 +5,7 @@ import signal
 import threading
 from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
+from dataclasses import replace
 from numbers import Integral
 
 from lfpstudy import limits
@@ -15,13 +16,16 @@ from lfpstudy.execution.progress import Meter
 from lfpstudy.execution.scheduler import ATTEMPTS, Scheduler
 from lfpstudy.execution.writer import Writer
 from lfpstudy.study import batches, manifest, tables
-from lfpstudy.study.dataset import EQUILIBRIA, TRAJECTORIES, DamagedFileError, Dataset, Inventory
+from lfpstudy.study.dataset import EQUILIBRIA, TRAJECTORIES, DamagedFileError, Dataset
 from lfpstudy.study.folder import Folder, LocalFolder, Location, in_threads, open_folder
 from lfpstudy.study.games import Game, Recipe, digest, expand, npy_bytes
+from lfpstudy.study.inventory import Inventory, take_inventory
 from lfpstudy.study.manifest import Manifest
 from lfpstudy.study.reading import StudySource, read_study
 from lfpstudy.study.results import Results
+from lfpstudy.study.spelling import as_stored, warn_of_twins
 from lfpstudy.study.tasks import Solve
+from lfpstudy.study.twins import meanings
 
 log = logging.getLogger(__name__)
 
@@ -57,18 +61,26 @@ def run(
     pool = _choose_backend(backend, workers, address)
     dataset = Dataset(open_folder(out))
     _refuse_temporary(dataset.folder)
+    warn_of_twins(spec)
     # Everything that can be refused is, before the folder is touched.
     before = dataset.find_manifest()
+    spec = as_stored(spec, before.protocol, before.games) if before else spec
     games = expand(spec, before.games if before else {})
     records = {name: game for name, (game, _) in games.items()}
     manifest.updated(before, spec, records, str(dataset.folder))
 
     with _stopped_by_sigterm(), dataset.folder.exclusive():
-        wanted = manifest.updated(dataset.find_manifest(), spec, records, str(dataset.folder))
+        before, inventory = None, Inventory()
+        if dataset.find_manifest():
+            before, inventory = take_inventory(dataset)
+            cells = [*inventory.equilibria, *inventory.stretches]
+            etas = {*before.eta, *(cell.eta for cell in cells)}
+            spec = replace(spec, eta=tuple(meanings(spec.eta, etas)))
+        wanted = manifest.updated(before, spec, records, str(dataset.folder))
         dataset.delete_unfinished()
         dataset.write_manifest(wanted)
         _store_payoffs(dataset, games)
-        failures = _complete(dataset, wanted, pool, progress)
+        failures = _complete(dataset, wanted, inventory, pool, progress)
     if failures:
         more = len(failures) - _LISTED_FAILURES
         lines = failures[:_LISTED_FAILURES] + [f"and {more:,} more"] * (more > 0)
@@ -138,10 +150,13 @@ def _store_payoffs(dataset: Dataset, games: Mapping[str, tuple[Game, Recipe]]) -
 
 
 def _complete(
-    dataset: Dataset, study: Manifest, pool: AbstractContextManager[Backend], progress: bool
+    dataset: Dataset,
+    study: Manifest,
+    inventory: Inventory,
+    pool: AbstractContextManager[Backend],
+    progress: bool,
 ) -> list[str]:
     """Compute what is missing. Returns what could not be."""
-    inventory = dataset.take_inventory()
     for name in inventory.unsound:
         log.warning("%s/%s is damaged: moved to damaged/, and recomputed", dataset.folder, name)
         dataset.set_aside(name)

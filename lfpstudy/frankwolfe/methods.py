@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from lfpstudy.arrays import Floats
 from lfpstudy.errors import InputError
 from lfpstudy.frankwolfe import checks, steps
+from lfpstudy.frankwolfe.copies import call
 from lfpstudy.frankwolfe.problem import Problem, require_strong_convexity
 from lfpstudy.frankwolfe.result import History, Result, Status
 
@@ -49,8 +50,8 @@ def gfwda(
     x = _primal_start(problem, x0)
     require_strong_convexity(problem, "gfwda")
     m = problem.A.shape[0]
-    y = checks.vector("y0", problem.grad_f(problem.A @ x) if y0 is None else y0, m)
-    if not math.isfinite(problem.f_conjugate(y)):
+    y = checks.vector("y0", call(problem.grad_f, problem.A @ x) if y0 is None else y0, m)
+    if not math.isfinite(call(problem.f_conjugate, y)):
         raise InputError("y0 must lie in the domain of f*, but f_conjugate(y0) is not finite")
     return _run(problem, x, y, step, tolerance, max_iterations)
 
@@ -75,8 +76,8 @@ def _run(
 
     for t in range(max_iterations + 1):
         u = A @ x
-        g = problem.grad_f(u)
-        objective = float(problem.f(u) + problem.h(x))
+        g = call(problem.grad_f, u)
+        objective = float(call(problem.f, u) + call(problem.h, x))
         v, fw_gap = _call_oracle(problem, x, At @ g)
         y, gap = g, fw_gap
         if average is not None:
@@ -93,7 +94,8 @@ def _run(
             break
         if t == max_iterations:
             break
-        alpha = rule(steps.Iterate(problem, t, x, u, v, objective, gap, dual_averaging))
+        seen = x.copy(), u.copy(), v.copy()
+        alpha = rule(steps.Iterate(problem, t, *seen, objective, gap, dual_averaging))
         if not (isinstance(alpha, Real) and 0 <= float(alpha) <= 1):
             raise InputError(f"a step must lie in [0, 1], but the rule gave {alpha!r} at t = {t}")
         if alpha == 0 and tolerance is not None:
@@ -117,14 +119,14 @@ def _primal_start(problem: Problem, x0: ArrayLike | None) -> Floats:
         raise InputError(f"{type(problem).__name__} must call super().__init__(A, L=...)")
     m, n = problem.A.shape
     if x0 is None:
-        x = checks.vector("the oracle's answer", problem.oracle(np.zeros(n)), n)
+        x = checks.vector("the oracle's answer", call(problem.oracle, np.zeros(n)), n)
     else:
         x = checks.vector("x0", x0, n)
-    if not math.isfinite(problem.h(x)):
+    if not math.isfinite(call(problem.h, x)):
         raise InputError("x0 must lie in the domain of h, but h(x0) is not finite")
-    g = checks.vector("the gradient of f", problem.grad_f(problem.A @ x), m)
-    v = checks.vector("the oracle's answer", problem.oracle(problem.A.T @ g), n)
-    if not math.isfinite(problem.h(v)):
+    g = checks.vector("the gradient of f", call(problem.grad_f, problem.A @ x), m)
+    v = checks.vector("the oracle's answer", call(problem.oracle, problem.A.T @ g), n)
+    if not math.isfinite(call(problem.h, v)):
         raise InputError("the oracle's answer must lie in the domain of h, but h is infinite there")
     return x
 
@@ -145,18 +147,18 @@ def _as_rule(step: Rule | ArrayLike, max_iterations: int) -> tuple[Rule, int]:
 
 def _call_oracle(problem: Problem, x: Floats, c: Floats) -> tuple[Floats, float]:
     """The oracle's answer to c, and by how much it beats x."""
-    v = problem.oracle(c)
-    gap = problem.h_gap(x, c, v)
+    v = call(problem.oracle, c)
+    gap = call(problem.h_gap, x, c, v)
     if gap < 0:
-        size = float(abs(c) @ (abs(x) + abs(v))) + abs(problem.h(x)) + abs(problem.h(v))
+        size = float(abs(c) @ (abs(x) + abs(v))) + abs(call(problem.h, x)) + abs(call(problem.h, v))
         _refuse_negative_gap(gap, size, "oracle(c) does not minimise ⟨c, x⟩ + h(x)")
     return v, gap
 
 
 def _checked_f_gap(problem: Problem, u: Floats, y: Floats) -> float:
-    gap = problem.f_gap(u, y)
+    gap = call(problem.f_gap, u, y)
     if gap < 0:
-        size = float(abs(y) @ abs(u)) + abs(problem.f(u)) + abs(problem.f_conjugate(y))
+        size = float(abs(y) @ abs(u)) + abs(call(problem.f, u)) + abs(call(problem.f_conjugate, y))
         _refuse_negative_gap(gap, size, "f_conjugate is not the conjugate of f")
     return gap
 

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from lfpstudy.arrays import Floats
 from lfpstudy.errors import InputError
 from lfpstudy.frankwolfe import checks
+from lfpstudy.frankwolfe.copies import call
 
 
 class Problem(ABC):
@@ -70,30 +71,30 @@ class Problem(ABC):
 
     def h_conjugate(self, z: Floats) -> float:
         """h*(z) = sup ⟨z, x⟩ − h(x), which the oracle attains."""
-        v = self.oracle(-z)
-        return float(z @ v - self.h(v))
+        v = call(self.oracle, -z)
+        return float(z @ v - call(self.h, v))
 
     def f_gap(self, u: Floats, y: Floats) -> float:
         """f(u) + f*(y) − ⟨y, u⟩ ≥ 0. Override it with a form that does not cancel, if any."""
-        return float(self.f(u) + self.f_conjugate(y) - y @ u)
+        return float(call(self.f, u) + call(self.f_conjugate, y) - y @ u)
 
     def h_gap(self, x: Floats, c: Floats, v: Floats) -> float:
         """h(x) + h*(−c) + ⟨c, x⟩ ≥ 0, given v = oracle(c). Override it like `f_gap`."""
-        return float(c @ (x - v) + (self.h(x) - self.h(v)))
+        return float(c @ (x - v) + (call(self.h, x) - call(self.h, v)))
 
     def objective(self, x: ArrayLike) -> float:
         """p(x)."""
         x = checks.vector("x", x, self.A.shape[1])
-        return float(self.f(self.A @ x) + self.h(x))
+        return float(call(self.f, self.A @ x) + call(self.h, x))
 
     def duality_gap(self, x: ArrayLike, y: ArrayLike) -> float:
         """Δ(x, y) = f(Ax) + h(x) + f*(y) + h*(−Aᵀy); infinity outside dom h × dom f*."""
         m, n = self.A.shape
         x, y = checks.vector("x", x, n), checks.vector("y", y, m)
-        if math.isinf(self.h(x)) or math.isinf(self.f_conjugate(y)):
+        if math.isinf(call(self.h, x)) or math.isinf(call(self.f_conjugate, y)):
             return math.inf
         c = self.A.T @ y
-        return self.f_gap(self.A @ x, y) + self.h_gap(x, c, self.oracle(c))
+        return call(self.f_gap, self.A @ x, y) + call(self.h_gap, x, c, call(self.oracle, c))
 
     @property
     def norm(self) -> float:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from lfpstudy.arrays import Floats
 from lfpstudy.errors import InputError
+from lfpstudy.frankwolfe.copies import call
 from lfpstudy.frankwolfe.problem import Problem, curvature, finite_kappa
 
 __all__ = [
@@ -95,8 +96,8 @@ def _decrease_along_segment(iterate: Iterate) -> Callable[[float], float]:
     Av = problem.A @ v
 
     def decrease(alpha: float) -> float:
-        f = problem.f((1 - alpha) * u + alpha * Av)
-        return iterate.objective - (f + problem.h((1 - alpha) * x + alpha * v))
+        f = call(problem.f, (1 - alpha) * u + alpha * Av)
+        return iterate.objective - (f + call(problem.h, (1 - alpha) * x + alpha * v))
 
     return decrease
 

@@ -7,8 +7,8 @@ from functools import lru_cache
 
 from lfpstudy.arrays import Floats
 from lfpstudy.lfp import cost
-from lfpstudy.study.dataset import Inventory
 from lfpstudy.study.games import Game
+from lfpstudy.study.inventory import Inventory
 from lfpstudy.study.manifest import Manifest
 from lfpstudy.study.spec import Protocol
 from lfpstudy.study.tables import Cell
@@ -45,7 +45,10 @@ def missing_equilibria(
         if cell not in inventory.equilibria
     }
     payoff, total = _by_name(study, read_payoff), sum(seconds.values())
-    pieces = (Solve(cell, payoff(cell.game), each) for cell, each in seconds.items())
+    pieces = (
+        Solve(cell, payoff(cell.game), study.games[cell.game].digest, each)
+        for cell, each in seconds.items()
+    )
     return Work(_pack(pieces, _task_seconds(total, cores)), len(seconds), total)
 
 
@@ -64,12 +67,14 @@ def missing_trajectories(
     target = _task_seconds(total, cores)
 
     def pieces(cell: Cell, gap: range, each: float) -> Iterator[Simulate]:
-        A = payoff(cell.game)
+        A, digest = payoff(cell.game), study.games[cell.game].digest
         length = max(target, 10 * cost.setup_seconds(*A.shape))
         count = math.ceil(len(gap) / min(max(length // each, 1), _MOST_ROWS))
         for k in range(count):
             indices = gap[k * len(gap) // count : (k + 1) * len(gap) // count]
-            yield Simulate(cell, A, len(indices) * each, indices, stars[cell], study.protocol)
+            yield Simulate(
+                cell, A, digest, len(indices) * each, indices, stars[cell], study.protocol
+            )
 
     every_piece = (piece for gap in gaps for piece in pieces(*gap))
     return Work(_pack(every_piece, target), sum(len(gap) for _, gap, _ in gaps), total)

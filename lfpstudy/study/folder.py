@@ -17,6 +17,15 @@ from lfpstudy.errors import InputError, LfpStudyError
 
 Location = str | os.PathLike[str]
 LOCK, UNFINISHED = ".lock", ".unfinished-"
+# What operating systems, editors, file servers and git leave in a folder.
+_CLUTTER = re.compile(
+    r"""((eh)?thumbs(_vista)?\.db | desktop\.ini | \._.* | \.ds_store | \.localized | icon\r
+    | __macosx | \.appledouble | \.spotlight-v100 | \.fseventsd | \.trash.* | \.temporaryitems
+    | \$recycle\.bin | system\ volume\ information | .*:zone\.identifier | \.directory
+    | \.ipynb_checkpoints | @eadir | \.nfs[0-9a-f]+ | \.fuse_hidden.* | lost\+found
+    | \.dropbox(\.attr)? | \.git(ignore|keep|attributes) | \.lock)""",
+    re.IGNORECASE | re.VERBOSE,
+)
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
@@ -61,6 +70,15 @@ class Folder(ABC):
         return False
 
 
+def is_draft(name: str) -> bool:
+    return bool(re.fullmatch(re.escape(UNFINISHED) + "[0-9a-f]{32}", name))
+
+
+def is_clutter(name: str) -> bool:
+    """Whether a folder that holds only such names is empty to its owner."""
+    return is_draft(name) or bool(_CLUTTER.fullmatch(name))
+
+
 def open_folder(location: Location) -> Folder:
     text = os.fspath(location)
     if match := re.fullmatch(r"s3://([\w.-]+)(/.*)?", text, re.IGNORECASE):
@@ -91,6 +109,8 @@ class LocalFolder(Folder):
             return sorted(entry.name for entry in (self.path / subfolder).iterdir())
         except FileNotFoundError:
             return []
+        except NotADirectoryError:
+            raise InputError(f"{self}/{subfolder.rstrip('/')} is a file, not a folder") from None
 
     def read(self, name: str) -> bytes:
         return (self.path / name).read_bytes()
@@ -115,6 +135,8 @@ class LocalFolder(Folder):
     @contextmanager
     def exclusive(self) -> Iterator[None]:
         lock = FileLock(self.path / LOCK)
+        if self._has_foreign_lock():
+            raise InputError(f"{self}/{LOCK} is not lfpstudy's: move it, or use another folder")
         try:
             self.path.mkdir(parents=True, exist_ok=True)
             lock.acquire(timeout=1)  # long enough to outlast a look by `in_use`
@@ -128,13 +150,17 @@ class LocalFolder(Folder):
             lock.release()
 
     def in_use(self) -> bool:
-        if (self.path / LOCK).exists():
+        if (self.path / LOCK).exists() and not self._has_foreign_lock():
             try:
                 with FileLock(self.path / LOCK, timeout=0):
                     pass
             except OSError as error:
                 return isinstance(error, Timeout)
         return False
+
+    def _has_foreign_lock(self) -> bool:
+        """Locking empties the file, and ours never holds anything."""
+        return (self.path / LOCK).is_file() and (self.path / LOCK).stat().st_size > 0
 
 
 class S3Folder(Folder):

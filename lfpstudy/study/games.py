@@ -1,7 +1,7 @@
 """The games of a study: their payoff matrices, and the record that identifies each."""
 
 import hashlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -26,6 +26,19 @@ class Game:
     low: float  # the least payoff
     high: float
     digest: str  # of its .npy file
+
+
+def group_labels(games: Collection[Game]) -> dict[str, str]:
+    """The group of each game. A file and a family that have had one name are two groups."""
+    families = {game.group for game in games if "file" not in game.origin}
+    taken, labels = {game.group for game in games}, {}
+    for game in games:
+        label = game.group
+        if "file" in game.origin and label in families:
+            while label in taken:
+                label += " (file)"
+        labels[game.name] = label
+    return labels
 
 
 Recipe = Callable[[], Floats]

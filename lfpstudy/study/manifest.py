@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from lfpstudy.errors import InputError
+from lfpstudy.games.families import FAMILIES
 from lfpstudy.lfp.neighborhood import Neighborhood
 from lfpstudy.lfp.process import SAMPLER_VERSION
 from lfpstudy.lfp.steps import StepRule
@@ -38,6 +39,11 @@ class Manifest:
     def wanted_total(self) -> int:
         """The trajectories of all the wanted cells."""
         return self.trajectories * len(self.wanted_games) * len(self.eta)
+
+    @property
+    def has_unstamped_files(self) -> bool:
+        """Whether release 1 has written here."""
+        return any(versions["lfpstudy"] == "0.1.0" for versions in self.software)
 
     def encode(self) -> bytes:
         content = asdict(self)
@@ -71,7 +77,7 @@ def decode(data: bytes, source: str) -> Manifest | None:
     )
     return Manifest(
         protocol,
-        games={game["name"]: Game(**game) for game in content["games"]},
+        games={game["name"]: _game(game) for game in content["games"]},
         wanted_games=tuple(content["wanted_games"]),
         eta=tuple(content["eta"]),
         trajectories=content["trajectories"],
@@ -99,6 +105,14 @@ def updated(old: Manifest | None, study: Study, games: Mapping[str, Game], where
         delta=study.delta,
         software=earlier if versions in earlier else (*earlier, versions),
     )
+
+
+def _game(stored: dict[str, Any]) -> Game:
+    """A key that its family has gained since has its default."""
+    origin = stored["origin"]
+    keys = FAMILIES[origin["family"]].model_fields if origin.get("family") in FAMILIES else {}
+    defaults = {k: key.default for k, key in keys.items() if not (k in origin or key.is_required())}
+    return Game(**stored | {"origin": origin | defaults})
 
 
 def _checksum(content: Mapping[str, Any]) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pyarrow as pa
@@ -11,13 +11,15 @@ import pyarrow as pa
 from lfpstudy import limits
 from lfpstudy.arrays import Floats, Ints
 from lfpstudy.errors import InputError, LfpStudyError
-from lfpstudy.lfp.process import SAMPLER_VERSION, Process
+from lfpstudy.lfp.process import SAMPLER_VERSION
 from lfpstudy.study import tables
-from lfpstudy.study.dataset import DamagedFileError, Dataset, Inventory
+from lfpstudy.study.dataset import DamagedFileError, Dataset
 from lfpstudy.study.folder import Location, open_folder
+from lfpstudy.study.inventory import Inventory, take_inventory
 from lfpstudy.study.mistakes import nearest
-from lfpstudy.study.seeds import trajectory_seeds
+from lfpstudy.study.replay import replayed
 from lfpstudy.study.tables import Cell
+from lfpstudy.study.twins import meaning
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -44,10 +46,9 @@ class Reader:
 
     @cached_property
     def inventory(self) -> Inventory:
-        inventory = self.dataset.take_inventory()
+        self.manifest, inventory = take_inventory(self.dataset)  # a run may have added games
         if inventory.damaged:
             raise DamagedFileError(self.dataset.folder, inventory.damaged)
-        self.manifest = self.dataset.read_manifest()  # a run may have added games since
         return inventory
 
     def in_order(self, cells: Sequence[Cell]) -> list[Cell]:
@@ -103,62 +104,50 @@ class Results:
         return pa.concat_tables([tables.EQUILIBRIA.empty_table(), *rows]).to_pandas()
 
     def payoff(self, game: str) -> Floats:
-        self._check_name(game)
-        return self._reader.dataset.read_payoff(self._reader.manifest.games[game])
+        return self._reader.dataset.read_payoff(self._reader.manifest.games[self._name(game)])
 
     def replay(self, game: str, eta: float, trajectory: int) -> Plays:
         """Run a stored trajectory again. Raises LfpStudyError rather than return another path."""
-        from lfpstudy.lfp.simulate import simulate
-
         (cell,), protocol = self._cells(game, eta), self._reader.manifest.protocol
-        version, fingerprint = self._signature(cell, trajectory)
-        name = f"trajectory {trajectory} of {cell}"
+        row, name = self._row(cell, trajectory), f"trajectory {trajectory} of {cell}"
         if protocol.horizon > limits.MAX_REPLAY_HORIZON:
             raise InputError(f"replay holds at most {limits.MAX_REPLAY_HORIZON:,} steps in memory")
-        if version != SAMPLER_VERSION:
+        if row["sampler_version"] != SAMPLER_VERSION:
             raise LfpStudyError(
-                f"{name} came from sampler version {version}, and this is version "
+                f"{name} came from sampler version {row['sampler_version']}, and this is version "
                 f"{SAMPLER_VERSION}: replay it with the lfpstudy that study.json names"
             )
-        A = self.payoff(game)
-        records = simulate(
-            Process(A, cell.eta, protocol.step, protocol.start),
-            trajectory_seeds(protocol.seed, *cell, range(int(trajectory), int(trajectory) + 1)),
-            np.array([protocol.horizon]),
-            x_star=np.zeros(A.shape[1]),  # what is recorded has no effect on the path
-            y_star=np.zeros(A.shape[0]),
-            radii=np.zeros((0, 2)),
-            keep_plays=True,
-        )
-        if int(records.fingerprint[0]) != fingerprint:
+        A, star = self.payoff(game), self._reader.inventory.equilibria[cell]
+        records = replayed(row, A, star, protocol, protocol.horizon)
+        if records is None:
             raise LfpStudyError(
-                f"{name} takes another path here. Paths repeat only on the kind of CPU and with "
-                "the versions that made them; study.json lists the versions."
+                f"{name} takes another path here: its distances from the equilibrium differ from "
+                "the stored ones by more than rounding. study.json lists the versions that made it."
             )
         return Plays(records.i[0], records.j[0])
 
-    def _signature(self, cell: Cell, trajectory: int) -> tuple[int, int]:
+    def _row(self, cell: Cell, trajectory: int) -> dict[str, Any]:
         for stretch in self._reader.inventory.stretches[cell]:
             if trajectory in stretch.indices:
-                table = self._reader.dataset.read_part(stretch.file)
                 row = stretch.first_row + stretch.indices.index(trajectory)
-                return table["sampler_version"][row].as_py(), table["fingerprint"][row].as_py()
+                return self._reader.dataset.read_part(stretch.file).slice(row, 1).to_pylist()[0]
         count = self._reader.inventory.count(cell)
         raise InputError(f"{cell} has no trajectory {trajectory!r}: it has {count:,}, from 0")
 
-    def _check_name(self, game: str) -> None:
-        if game not in self._reader.manifest.games:
+    def _name(self, game: str) -> str:
+        if (name := meaning(game, self._reader.manifest.games)) not in self._reader.manifest.games:
             close = nearest(str(game), self.games) or self.games[0]
             raise InputError(f"there is no game {game!r}; the names are like {close!r}")
+        return name
 
     def _cells(self, game: str | None, eta: float | None) -> list[Cell]:
         cells = list(self._reader.inventory.stretches)
         if game is not None:
-            self._check_name(game)
+            game = self._name(game)
             cells = [cell for cell in cells if cell.game == game]
         if eta is not None:
             stored = sorted({cell.eta for cell in cells})
-            if eta not in stored:
+            if (eta := meaning(eta, stored)) not in stored:
                 raise InputError(f"there are no trajectories at eta = {eta!r}, only at {stored}")
             cells = [cell for cell in cells if cell.eta == eta]
         return self._reader.in_order(cells)

@@ -23,6 +23,9 @@ class Protocol:
     start: Start
     neighborhoods: tuple[Neighborhood, ...]
 
+    def sizes(self, kind: str) -> list[float]:
+        return [each.size for each in self.neighborhoods if each.kind == kind]
+
 
 @dataclass(frozen=True)
 class RandomGames:

@@ -10,7 +10,7 @@ from threadpoolctl import threadpool_limits
 from lfpstudy.arrays import Floats
 from lfpstudy.games.equilibrium import Equilibrium, solve
 from lfpstudy.lfp.process import Process, checkpoints
-from lfpstudy.study import tables
+from lfpstudy.study import strangers, tables
 from lfpstudy.study.seeds import trajectory_seeds
 from lfpstudy.study.spec import Protocol
 from lfpstudy.study.tables import Cell
@@ -22,11 +22,16 @@ class Solve:
 
     cell: Cell
     A: Floats
+    digest: str  # of A
     seconds: float  # expected
 
     @property
     def rows(self) -> int:
         return 1
+
+    @property
+    def stamp(self) -> strangers.Stamp:
+        return strangers.stamp({self.cell.game: self.digest})
 
     def __str__(self) -> str:
         return f"the equilibrium of {self.cell}"
@@ -42,6 +47,7 @@ class Simulate:
 
     cell: Cell
     A: Floats
+    digest: str  # of A
     seconds: float  # expected
     indices: range
     star: Equilibrium
@@ -50,6 +56,10 @@ class Simulate:
     @property
     def rows(self) -> int:
         return len(self.indices)
+
+    @property
+    def stamp(self) -> strangers.Stamp:
+        return strangers.stamp({self.cell.game: self.digest}, self.protocol)
 
     def __str__(self) -> str:
         return f"trajectories {self.indices[0]} to {self.indices[-1]} of {self.cell}"
@@ -73,4 +83,5 @@ Task = Sequence[Piece]  # of one kind
 
 def execute(task: Task) -> bytes:
     """The task's table, as the Parquet file that the driver will store."""
-    return tables.to_parquet(pa.concat_tables(piece.run() for piece in task))
+    table = pa.concat_tables(piece.run() for piece in task)
+    return tables.to_parquet(strangers.stamped(table, (piece.stamp for piece in task)))

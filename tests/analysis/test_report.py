@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 import lfpstudy
+from lfpstudy import analysis
 from lfpstudy.analysis import analyse, figures
 from lfpstudy.analysis.findings import findings
 from lfpstudy.cli import main
@@ -203,6 +204,53 @@ def test_one_trajectory_a_game_gives_no_pooled_constant(tmp_path):
     assert figures.constant(tables).axes
 
 
+@pytest.mark.parametrize("count", [1, 2])
+def test_without_a_prediction_too(tmp_path, count):
+    tables = analyse(run(tmp_path, trajectories=count, horizon=200, step={"c": 0.4}))
+    assert set(tables.pooled_rates["constant"].isna()) == {count == 1}
+
+
+@pytest.mark.parametrize("scale", [1, 1e-30])
+def test_the_public_estimators_give_the_numbers_of_the_report(tmp_path, scale):
+    games = {"family": "gaussian", "rows": 2, "columns": 2, "count": 10, "scale": scale}
+    results = run(tmp_path, eta=0.01 * scale, trajectories=20, horizon=1000, games=games)
+    tables, eta = analyse(results), {"eta": 0.01 * scale}
+    gaps = {
+        game: rows.pivot(index="trajectory", columns="t", values="gap")
+        for game, rows in results.gaps().groupby("game")
+    }
+    t, untouched = gaps["gaussian-0"].columns, [each.to_numpy().copy() for each in gaps.values()]
+    arrays = [each.copy() for each in untouched]
+    pairs = [(analysis.pooled_slopes(t, arrays, **eta), tables.pooled_slopes)]
+    for game, each in gaps.items():
+        own = tables.select(game=game)
+        pairs += [(analysis.slopes(t, each, **eta), own.slopes)]
+        pairs += [(analysis.mean_gap(t, each, **eta), own.mean_gap)]
+    for public, reported in pairs:
+        np.testing.assert_allclose(public, reported[list(public)], rtol=1e-9)
+    assert tables.pooled_slopes["games"].max() < 10
+    assert np.array_equal(arrays, untouched)
+    if scale == 1:  # the default scale is near enough to leave out the same rounding errors
+        assert analysis.pooled_slopes(t, arrays)["slope"][1] == pytest.approx(-0.33, abs=0.04)
+
+
+@pytest.mark.parametrize("c", [2, 1, 0.75, 0.4])
+def test_a_saddle_point_away_from_the_start_is_explained(tmp_path, c):
+    game = game_file(tmp_path, [[2.0, 1], [3, 0]])
+    tables = analyse(run(tmp_path / "out", eta=0.01, trajectories=20, games=game, step={"c": c}))
+    assert tables.rates["slope"].item() == pytest.approx(-c, rel=0.1)
+    assert tables.rates["verdict"].item() == "nearly pure"
+    assert "only the start is decaying" in " ".join(findings(tables))
+    assert "inconclusive" not in " ".join(findings(tables))
+
+
+def test_a_neighborhood_that_holds_the_start_is_explained(tmp_path):
+    tables = analyse(run(tmp_path, eta=1, horizon=500, neighborhoods={"radius": [2, 0.5]}))
+    large, small = (each for each in findings(tables) if each.startswith("T(0.05)"))
+    assert "is 0 in every cell because the neighborhood holds the start" in large
+    assert "start" not in small
+
+
 def test_a_wide_miss_is_not_put_down_to_chance(tmp_path):
     easy = FAMILY | {"count": 24}
     hard = game_file(tmp_path, [[600.0, -300], [-300, 300]])
@@ -228,15 +276,15 @@ def test_a_partial_study_says_so_and_stale_files_go(stored, tmp_path):
     )
     for part in others:
         part.unlink()
-    (tmp_path / "out").mkdir()
-    for name in ("pooled_slopes.csv", "notes.txt"):
-        (tmp_path / "out" / name).write_text("earlier")
+    lfpstudy.report(stored, out=tmp_path / "out")
+    earlier = (tmp_path / "out" / "pooled_slopes.csv").read_bytes()
+    (tmp_path / "out" / "notes.txt").write_bytes(earlier)
     report = lfpstudy.report(tmp_path / "copy", out=tmp_path / "out")
     assert report.findings[0].startswith("This study is partial")
     assert "This study is partial" in Path(report.page).read_text(encoding="utf-8")
-    assert [
-        path.name for path in (tmp_path / "out").iterdir() if path.read_bytes() == b"earlier"
-    ] == ["notes.txt"]
+    assert [path.name for path in (tmp_path / "out").iterdir() if path.read_bytes() == earlier] == [
+        "notes.txt"
+    ]
     kept.unlink()
     with pytest.raises(lfpstudy.InputError, match="partial"):
         lfpstudy.report(tmp_path / "copy")

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lfpstudy.study import batches
-from lfpstudy.study.dataset import Inventory, Stretch
+from lfpstudy.study.inventory import Inventory, Stretch
 from lfpstudy.study.results import Reader
 from lfpstudy.study.tables import Cell
 

@@ -1,4 +1,4 @@
-"""A stored dataset of format version 1. Nothing here replays it, so any CPU and sampler will do."""
+"""A dataset of format 1 whose paths no released sampler takes. It must open all the same."""
 
 import shutil
 from pathlib import Path
@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from lfpstudy import InputError, load, run
+from lfpstudy import InputError, LfpStudyError, load, run
 from lfpstudy.lfp.process import SAMPLER_VERSION
 from lfpstudy.study import tables
 from lfpstudy.study.reading import read_study
@@ -47,6 +47,12 @@ def test_version_1_reads_as_it_was_written():
     assert star.x == pytest.approx([0.18884448, 0.438671, 0.37248452], abs=1e-8)
     assert star.y == pytest.approx([0.48428259, 0.51571741], abs=1e-8)
     assert (star.kappa, star.route, star.certified) == (16, "newton+gfwda", True)
+
+
+def test_paths_that_do_not_repeat_are_said_to_be_others(caplog):
+    with pytest.raises(LfpStudyError, match="takes another path here: its distances"):
+        load(PINNED / "dataset").replay("poker", 0.5, 2)
+    assert "take other paths here" in caplog.text
 
 
 def test_version_1_grows_under_a_later_sampler(inline, copy, monkeypatch):

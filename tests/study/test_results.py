@@ -7,7 +7,7 @@ from scipy.special import softmax
 import lfpstudy
 from lfpstudy import InputError, LfpStudyError, load, run
 from lfpstudy.lfp.steps import StepRule
-from lfpstudy.study import results, tables
+from lfpstudy.study import replay, results, tables
 from tests.execution.support import GAMES, STUDY, table
 from tests.lfp.reference import iterates, literal_gap
 
@@ -119,8 +119,8 @@ def test_no_two_trajectories_play_alike_even_in_equal_games(inline, tmp_path):
 
 
 def test_replay_raises_rather_than_return_another_path(clean, monkeypatch):
-    r, seeds = load(clean), results.trajectory_seeds
-    monkeypatch.setattr(results, "trajectory_seeds", lambda seed, *rest: seeds(seed + 1, *rest))
+    r, seeds = load(clean), replay.trajectory_seeds
+    monkeypatch.setattr(replay, "trajectory_seeds", lambda seed, *rest: seeds(seed + 1, *rest))
     with pytest.raises(LfpStudyError, match="takes another path"):
         r.replay("u-0", 2, 3)
     monkeypatch.setattr(results, "SAMPLER_VERSION", 1000)

@@ -18,7 +18,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from lfpstudy.errors import InputError
-from lfpstudy.units import number, scientific
+from lfpstudy.units import distinctly, number, scientific
 
 P = ParamSpec("P")
 
@@ -132,7 +132,8 @@ def eta_colours(etas: pd.Series) -> dict[float, Any]:
 
 
 def eta_entries(palette: dict[float, Any]) -> dict[str, dict[str, Any]]:
-    return {f"η = {eta:g}": {"color": colour, "linewidth": 2} for eta, colour in palette.items()}
+    pairs = zip(distinctly(palette), palette.values(), strict=True)
+    return {f"η = {eta}": {"color": colour, "linewidth": 2} for eta, colour in pairs}
 
 
 def colours(keys: Sequence[Any]) -> dict[Any, Any]:

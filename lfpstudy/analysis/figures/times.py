@@ -9,6 +9,7 @@ from lfpstudy.analysis import hitting
 from lfpstudy.analysis.figures import style
 from lfpstudy.analysis.figures.style import GREY, INK, REFERENCE, themed
 from lfpstudy.analysis.tables import Tables
+from lfpstudy.units import distinctly
 
 _MOST_ROWS, _MOST_COLUMNS, _MOST_DELTAS, _MOST_ETAS = 6, 4, 5, 4
 _MOST_INTERVALS = 60  # in a panel
@@ -39,9 +40,7 @@ def hitting_times(tables: Tables) -> Figure:
         if rows["low"].max() > tables.horizon / 40:  # from farther it would flatten the points
             axes.axhline(tables.horizon / hitting.WATCH, **REFERENCE)
             entries["horizon / 4"] = REFERENCE
-        axes.set_xticks(
-            range(len(etas)), [f"{eta:g}" for eta in etas], rotation=90 * (len(etas) > 6)
-        )
+        axes.set_xticks(range(len(etas)), distinctly(etas), rotation=90 * (len(etas) > 6))
         axes.set_xlim(-0.5, len(etas) - 0.5)
         axes.xaxis.grid(visible=False)
         style.log_scale(axes, "y")

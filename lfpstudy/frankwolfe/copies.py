@@ -1,0 +1,17 @@
+"""Call a user's function, which may work in place on its arguments or reuse what it returns."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from lfpstudy.arrays import Floats
+
+Answer = TypeVar("Answer")
+
+
+def call(function: Callable[..., Answer], *vectors: Floats) -> Answer:
+    """The function gets copies, and an array that it returns is copied."""
+    return _copied(function(*map(_copied, vectors)))
+
+
+def _copied(value: Any) -> Any:
+    return value.copy() if hasattr(value, "copy") else value
