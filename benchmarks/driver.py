@@ -21,7 +21,7 @@ from unittest.mock import patch
 from lfpstudy.execution import driver
 from lfpstudy.execution.backend import Outcome
 from lfpstudy.execution.writer import Writer
-from lfpstudy.study import batches, tasks
+from lfpstudy.planning import batches, tasks
 
 PAPER_GAME = {"family": "uniform", "rows": 100, "columns": 200, "low": -8, "high": 8}
 SHORT = {"seed": 1, "eta": 10, "horizon": 1000, "games": PAPER_GAME}

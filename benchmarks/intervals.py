@@ -22,7 +22,7 @@ from lfpstudy.arrays import Floats
 from lfpstudy.lfp.kernel.loops import Records
 from lfpstudy.lfp.process import Process, checkpoints
 from lfpstudy.lfp.simulate import simulate
-from lfpstudy.lfp.steps import StepRule
+from lfpstudy.lfp.step_rule import StepRule
 
 HORIZON = 5**6
 T = checkpoints(HORIZON)

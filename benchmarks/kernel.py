@@ -25,7 +25,7 @@ from lfpstudy.games.equilibrium import Equilibrium
 from lfpstudy.lfp.neighborhood import Neighborhood
 from lfpstudy.lfp.process import Process, checkpoints
 from lfpstudy.lfp.simulate import simulate
-from lfpstudy.lfp.steps import PAPER_STEP, StepRule
+from lfpstudy.lfp.step_rule import PAPER_STEP, StepRule
 from lfpstudy.units import number
 
 Shape = tuple[int, int]

@@ -1,5 +1,8 @@
 """A distributed Monte Carlo study of logistic fictitious play.
 
+Data flows through the parts in this order, and imports point back: frankwolfe, games, lfp, theory,
+study, dataset, analysis, planning, execution, cli. The modules beside this one serve them all.
+
 The public interface is `__all__` here, in `lfpstudy.analysis` and in `lfpstudy.frankwolfe`.
 """
 
@@ -9,34 +12,25 @@ from typing import TYPE_CHECKING, Any
 from lfpstudy.errors import InputError, LfpStudyError
 
 if TYPE_CHECKING:
-    from lfpstudy.analysis.report import report
+    from lfpstudy.analysis.report.writing import report
+    from lfpstudy.dataset.results import Results, load
     from lfpstudy.execution.driver import run
     from lfpstudy.games.equilibrium import equilibrium
     from lfpstudy.games.files import read_payoff
-    from lfpstudy.games.problem import LogitGame
-    from lfpstudy.study.results import Results, load
+    from lfpstudy.games.logit_game import LogitGame
 
 __version__ = "0.2.0"
-__all__ = [
-    "InputError",
-    "LfpStudyError",
-    "LogitGame",
-    "Results",
-    "equilibrium",
-    "load",
-    "read_payoff",
-    "report",
-    "run",
-]
+__all__ = ["InputError", "LfpStudyError", "LogitGame", "Results"]
+__all__ += ["equilibrium", "load", "read_payoff", "report", "run"]
 
 # Loaded on first use, so that the command line and the workers start quickly.
 _HOMES = {
-    "LogitGame": "games.problem",
-    "Results": "study.results",
+    "LogitGame": "games.logit_game",
+    "Results": "dataset.results",
     "equilibrium": "games.equilibrium",
-    "load": "study.results",
+    "load": "dataset.results",
     "read_payoff": "games.files",
-    "report": "analysis.report",
+    "report": "analysis.report.writing",
     "run": "execution.driver",
 }
 

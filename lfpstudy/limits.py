@@ -1,5 +1,7 @@
 """Sizes past which input is refused, before anything is allocated for it."""
 
+from lfpstudy.errors import InputError
+
 MAX_PAYOFF_FILE_BYTES = 1_000_000_000
 MAX_STUDY_FILE_BYTES = 1_000_000
 MAX_ACTIONS = 100_000  # of one player
@@ -18,3 +20,15 @@ MAX_NAME = 100  # characters
 MAX_STEP_C = 1e6  # c lies between its inverse and itself
 MAX_WORKERS = 1_024  # on one machine
 MAX_WORKERS_ON_CLUSTER = 100_000
+
+
+def check_size(shape: tuple[int, ...], source: str) -> None:
+    if max(shape) > MAX_ACTIONS or shape[0] * shape[1] > MAX_PAYOFFS:
+        raise too_large(f"{source} holds a {shape[0]:,} × {shape[1]:,} matrix, which")
+
+
+def too_large(subject: str) -> InputError:
+    return InputError(
+        f"{subject} is too large: the limits are {MAX_ACTIONS:,} actions for each player "
+        f"and {MAX_PAYOFFS:,} payoffs"
+    )

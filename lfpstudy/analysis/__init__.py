@@ -1,11 +1,16 @@
-"""Estimators that take arrays, `analyse` for a whole study, and figures of its tables."""
+"""One pass from `Results` to `Tables`; `schemas` declares the tables, and `*_rows` fill them."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from lfpstudy.analysis.hitting import hitting_times, stay_probability
+from lfpstudy.analysis.from_arrays import (
+    hitting_times,
+    mean_gap,
+    pooled_slopes,
+    slopes,
+    stay_probability,
+)
 from lfpstudy.analysis.pipeline import analyse
-from lfpstudy.analysis.rates import mean_gap, pooled_slopes, slopes
 from lfpstudy.analysis.tables import Tables
 
 if TYPE_CHECKING:

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from lfpstudy import limits
-from lfpstudy.analysis import hitting
+from lfpstudy.analysis.estimators import hitting
 from lfpstudy.games.equilibrium import MAX_RESIDUAL, Equilibrium
-from lfpstudy.lfp import theory
-from lfpstudy.lfp.steps import PAPER_STEP, StepRule
+from lfpstudy.lfp.step_rule import PAPER_STEP, StepRule
+from lfpstudy.theory import linearised
 
 LEAST_RADIUS = 10 * MAX_RESIDUAL  # x* itself is known no better
 
@@ -29,11 +29,11 @@ def forecasts(
     settling_time: float,
 ) -> Iterator[Forecast]:
     # A step rule without a prediction is slower than the paper's.
-    rule = PAPER_STEP if math.isnan(theory.limiting_slope(step)) else step
-    scale, actions = theory.entry_scale(star, *radii, rule), len(star.x) + len(star.y)
+    rule = PAPER_STEP if math.isnan(linearised.limiting_slope(step)) else step
+    scale, actions = linearised.entry_scale(star, *radii, rule), len(star.x) + len(star.y)
     for delta in deltas:
         time, upper = (
-            theory.predicted_hitting_time(scale, actions, tail, rule)
+            linearised.predicted_hitting_time(scale, actions, tail, rule)
             for tail in (delta, hitting.tail_of_upper_limit(trajectories, delta))
         )
         unreachable = min(radii) < LEAST_RADIUS or hitting.WATCH * time > limits.MAX_HORIZON

@@ -1,4 +1,4 @@
-"""The tables of a study's analysis. docs/analysis.md describes their columns."""
+"""`Tables`: what the analysis returns, and what figures and reports take."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields, replace
@@ -8,19 +8,21 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from lfpstudy.analysis.columns import Columns, stack
-from lfpstudy.analysis.hitting import quantile
+from lfpstudy.analysis.declaration import Block
+from lfpstudy.analysis.estimators.hitting import censored_quantile
+from lfpstudy.analysis.schemas import TABLES, Spread
 from lfpstudy.errors import InputError
-from lfpstudy.lfp.steps import StepRule
-from lfpstudy.lfp.theory import limiting_slope
+from lfpstudy.lfp.step_rule import StepRule
+from lfpstudy.study.cell import POOL, Pool
 from lfpstudy.study.twins import meaning
+from lfpstudy.theory.linearised import limiting_slope
 
 _LEVELS = (0.0, 0.25, 0.5, 0.75, 1.0)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Tables:
-    """What `analyse` returns, and what the figures take. A table with no rows has no columns."""
+    """A DataFrame for each table that docs/analysis.md describes."""
 
     horizon: int
     step: StepRule
@@ -50,22 +52,18 @@ class Tables:
     @cached_property
     def spread(self) -> pd.DataFrame:
         """Quantiles over the games of each group. Censored games count, as lower bounds."""
-        rows: list[Columns] = []
-        for (group, eta), games in self.rates.groupby(["group", "eta"], sort=False):
-            key = {"group": group, "eta": eta, "neighborhood": None, "delta": np.nan}
-            rows += _quantiles(key, "onset", games["onset"], games["onset_low"])
-            rows += _quantiles(key, "constant", games["constant"], games["constant"])
-        if len(self.hitting_times):
-            names = ["group", "eta", "neighborhood", "delta"]
-            for values, games in self.hitting_times.groupby(names, sort=False):
-                key = dict(zip(names, values, strict=True))
-                rows += _quantiles(key, "T", games["estimate"], games["low"])
-        return stack(rows)
+        rows: list[Block] = []
+        for key, games in self.rates.groupby(POOL, sort=False):
+            for name, low in (("onset", "onset_low"), ("constant", "constant")):
+                rows += _quantiles(Pool(*key), (None, np.nan, name), games[name], games[low])
+        cases = self.hitting_times.groupby([*POOL, "neighborhood", "delta"], sort=False)
+        for (*key, name, delta), games in cases:
+            rows += _quantiles(Pool(*key), (name, delta, "T"), games["estimate"], games["low"])
+        return TABLES["spread"].frame(rows)
 
     def frames(self) -> dict[str, pd.DataFrame]:
         """The tables that have rows, by name."""
-        every = self._stored() | {"spread": self.spread}
-        return {name: table for name, table in every.items() if len(table)}
+        return {name: table for name in TABLES if len(table := getattr(self, name))}
 
     def select(
         self,
@@ -75,7 +73,7 @@ class Tables:
         eta: float | Sequence[float] | None = None,
     ) -> Self:
         """Only some of the rows. Choosing games drops the pooled tables."""
-        tables = self._stored()
+        tables = {name: getattr(self, name) for name in STORED}
         for column, choice in {"game": game, "group": group, "eta": eta}.items():
             if choice is None:
                 continue
@@ -86,13 +84,10 @@ class Tables:
                     f"there is no {column} {unknown[0]!r} here, only the likes of {known[:12]}"
                 )
             tables = {
-                name: table[table[column].isin(wanted)] if column in table else pd.DataFrame()
+                name: table[table[column].isin(wanted)] if column in table else table[:0]
                 for name, table in tables.items()
             }
         return replace(self, **tables)
-
-    def _stored(self) -> dict[str, pd.DataFrame]:
-        return {name: getattr(self, name) for name in STORED}
 
 
 STORED = [field.name for field in fields(Tables) if field.type is pd.DataFrame]
@@ -109,23 +104,8 @@ def best_resolved(hitting_times: pd.DataFrame) -> pd.DataFrame:
     return cases.get_group(share.clip(upper=0.5).idxmax())
 
 
-def censored_quantile(value: pd.Series, low: pd.Series, level: float) -> tuple[float, bool]:
-    """A quantile of values, of which the missing are at least `low`; and whether it is a bound."""
-    least, most = _extremes(value, low)
-    return quantile(least, level), quantile(least, level) < quantile(most, level)
-
-
-def _extremes(value: pd.Series, low: pd.Series) -> tuple[np.ndarray, np.ndarray]:
-    values, missing = value.to_numpy(), np.isnan(value.to_numpy())
-    least = np.where(missing, np.nan_to_num(low.to_numpy()), values)
-    return np.sort(least), np.sort(np.where(missing, np.inf, values))
-
-
-def _quantiles(key: Columns, quantity: str, value: pd.Series, low: pd.Series) -> Iterable[Columns]:
-    if np.isnan(low.to_numpy()).all():
-        return
-    counts = {"games": len(value), "censored": int(np.isnan(value.to_numpy()).sum())}
-    for level in _LEVELS:
-        found, is_bound = censored_quantile(value, low, level)
-        result = {"level": level, "value": found, "is_bound": is_bound}
-        yield key | {"quantity": quantity} | counts | result
+def _quantiles(pool: Pool, case: tuple, value: pd.Series, low: pd.Series) -> Iterable[Block]:
+    """`case` is the neighborhood, δ and quantity."""
+    counts = len(value), int(np.isnan(value.to_numpy()).sum())
+    for level in () if np.isnan(low.to_numpy()).all() else _LEVELS:
+        yield pool, Spread._make([*case, *counts, level, *censored_quantile(value, low, level)])

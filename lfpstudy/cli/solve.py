@@ -38,23 +38,20 @@ def solve(
 ) -> None:
     """Compute the logit equilibrium of the game in a payoff file."""
     from lfpstudy.games.equilibrium import equilibrium
-    from lfpstudy.games.files import ReadOptions, read_game
 
-    options = ReadOptions(
-        header=header,
-        row_labels=row_labels,
-        skip_rows=skip_rows,
-        separator=separator,
-        decimal=decimal,
-        sheet=sheet,
-        encoding=encoding,
-    )
-    game = read_game(gamefile, options)
+    game = read_game_file(gamefile, locals())
     solution = equilibrium(game.payoff, eta)
     if as_json:
         print(json.dumps(_record(game, eta, solution)))
     else:
         print("\n".join(map(_printable, _summary(gamefile, game, eta, solution))))
+
+
+def read_game_file(path: Path, arguments: dict[str, Any]) -> "LabelledGame":
+    """With those of a command's arguments that say how to read it."""
+    from lfpstudy.games.files import ReadOptions, read_game
+
+    return read_game(path, ReadOptions.among(arguments))
 
 
 def _record(game: "LabelledGame", eta: float, solution: "Equilibrium") -> dict[str, object]:

@@ -10,7 +10,7 @@ import typer
 from lfpstudy.units import counted
 
 if TYPE_CHECKING:
-    from lfpstudy.analysis.report import Report
+    from lfpstudy.analysis.report.writing import Report
 
 StudyFile = Annotated[Path, typer.Argument(metavar="STUDY.toml", help="The study file.")]
 Dataset = Annotated[str, typer.Argument(metavar="DIR", help="A folder, or s3://bucket/prefix.")]
@@ -35,8 +35,8 @@ def run(
     from lfpstudy.execution import driver
 
     if not no_report:
-        from lfpstudy.analysis.report_files import report_outputs
-        from lfpstudy.study.folder import open_folder
+        from lfpstudy.analysis.report.destination import report_outputs
+        from lfpstudy.dataset.folder import open_folder
         from lfpstudy.study.reading import read_study
 
         read_study(study)
@@ -60,19 +60,19 @@ def plan(
     ] = None,
 ) -> None:
     """Say what a study will cost, and whether it can resolve T(δ)."""
-    from lfpstudy.analysis.plan import describe, make_plan
     from lfpstudy.execution.local import usable_cores
+    from lfpstudy.planning.plan import describe, make_plan
 
     print(describe(make_plan(study), workers or usable_cores()))
 
 
 def status(folder: Dataset) -> None:
     """Show how much of a study is stored, even while it runs."""
-    from lfpstudy.study import dataset
-    from lfpstudy.study.folder import open_folder
-    from lfpstudy.study.inventory import take_inventory
+    from lfpstudy.dataset import store
+    from lfpstudy.dataset.folder import open_folder
+    from lfpstudy.dataset.inventory import take_inventory
 
-    files = dataset.Dataset(open_folder(folder))
+    files = store.Dataset(open_folder(folder))
     study, inventory = take_inventory(files)
     cells, stars = study.wanted_cells, inventory.equilibria
     done, total = inventory.done(study), study.wanted_total
@@ -95,7 +95,7 @@ def status(folder: Dataset) -> None:
     for cell in inventory.uncertified(study):
         print(f"The equilibrium of {cell} could not be certified, so it has no trajectories.")
     if damaged:
-        raise dataset.DamagedFileError(files.folder, damaged)
+        raise store.DamagedFileError(files.folder, damaged)
 
 
 def report(
@@ -115,7 +115,7 @@ def report(
     ] = False,
 ) -> None:
     """Analyse a stored study, and write its report."""
-    from lfpstudy.analysis.report import report as write_report
+    from lfpstudy.analysis.report.writing import report as write_report
 
     _print_findings(write_report(folder, out=out, window=window, margin=margin, latest=latest))
 
@@ -125,7 +125,7 @@ def paper(
     seed: Annotated[int, typer.Option(min=0, help="Chooses the matrix and the plays.")] = 0,
 ) -> None:
     """Reproduce the paper's Figures 1 and 2 and its Table 1."""
-    from lfpstudy.analysis.paper import reproduce
+    from lfpstudy.paper import reproduce
 
     print(reproduce(out, seed))
 

@@ -1,1 +1,1 @@
-"""Running the tasks of a study on local processes or on Ray."""
+"""Running tasks: the driver's loop, and a `Backend` for local processes and for Ray."""

@@ -6,26 +6,30 @@ import threading
 from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import replace
-from numbers import Integral
+from functools import partial
+from typing import Annotated
+
+from pydantic import Field
 
 from lfpstudy import limits
+from lfpstudy.dataset import manifest
+from lfpstudy.dataset.folder import Folder, LocalFolder, Location, in_threads, open_folder
+from lfpstudy.dataset.inventory import Inventory, take_inventory
+from lfpstudy.dataset.manifest import Manifest
+from lfpstudy.dataset.results import Results
+from lfpstudy.dataset.spelling import as_stored, warn_of_twins
+from lfpstudy.dataset.store import DamagedFileError, Dataset, part_name
 from lfpstudy.errors import InputError, LfpStudyError
 from lfpstudy.execution.backend import Backend
 from lfpstudy.execution.local import local_backend
 from lfpstudy.execution.progress import Meter
 from lfpstudy.execution.scheduler import ATTEMPTS, Scheduler
 from lfpstudy.execution.writer import Writer
-from lfpstudy.study import batches, manifest, tables
-from lfpstudy.study.dataset import EQUILIBRIA, TRAJECTORIES, DamagedFileError, Dataset
-from lfpstudy.study.folder import Folder, LocalFolder, Location, in_threads, open_folder
-from lfpstudy.study.games import Game, Recipe, digest, expand, npy_bytes
-from lfpstudy.study.inventory import Inventory, take_inventory
-from lfpstudy.study.manifest import Manifest
+from lfpstudy.planning import batches
 from lfpstudy.study.reading import StudySource, read_study
-from lfpstudy.study.results import Results
-from lfpstudy.study.spelling import as_stored, warn_of_twins
-from lfpstudy.study.tasks import Solve
+from lfpstudy.study.roster import Game, Recipe, digest, expand, npy_bytes
 from lfpstudy.study.twins import meanings
+from lfpstudy.validation import Count, checked, must
 
 log = logging.getLogger(__name__)
 
@@ -101,8 +105,8 @@ def _choose_backend(
     if name == "local" and address:
         raise InputError("an address is that of a Ray cluster, but the backend is local")
     most = limits.MAX_WORKERS_ON_CLUSTER if address else limits.MAX_WORKERS
-    if workers is not None and not (isinstance(workers, Integral) and 1 <= workers <= most):
-        raise InputError(f"workers must be a whole number from 1 to {most:,}, not {workers!r}")
+    count = Annotated[Count, Field(le=most), must(f"be a whole number from 1 to {most:,}")]
+    workers = checked("workers", workers, count | None)
     if name == "local":
         return local_backend(workers)
     from lfpstudy.execution.ray_tasks import ray_backend
@@ -156,7 +160,7 @@ def _complete(
     pool: AbstractContextManager[Backend],
     progress: bool,
 ) -> list[str]:
-    """Compute what is missing. Returns what could not be."""
+    """Ask what the dataset lacks, run it, store it, ask again. Returns what could not be had."""
     for name in inventory.unsound:
         log.warning("%s/%s is damaged: moved to damaged/, and recomputed", dataset.folder, name)
         dataset.set_aside(name)
@@ -164,16 +168,13 @@ def _complete(
         total = study.wanted_total
         log.info("%s of %s trajectories are already stored.", f"{done:,}", f"{total:,}")
 
-    phases = {EQUILIBRIA: batches.missing_equilibria, TRAJECTORIES: batches.missing_trajectories}
-    failures = []
-    if any(missing(study, inventory, dataset.read_payoff, 1).rows for missing in phases.values()):
+    lacking, failures = partial(batches.lacking, study, inventory, dataset.payoffs(study)), []
+    if lacking(1):  # otherwise no backend need start
         with pool as backend:
-            for kind, missing in phases.items():
-                work = missing(study, inventory, dataset.read_payoff, backend.cores())
-                if work.rows:
-                    meter = Meter(kind.capitalize(), work.rows, work.seconds, visible=progress)
-                    with meter, Writer(dataset, kind) as writer:
-                        failures += _compute(work, backend, writer, meter, inventory)
+            while work := lacking(backend.cores()):
+                meter = Meter(work.kind.capitalize(), work.rows, work.seconds, visible=progress)
+                with meter, Writer(dataset.folder) as writer:
+                    failures += _compute(work, backend, writer, meter, inventory)
     for cell in inventory.uncertified(study):
         failures.append(
             f"the trajectories of {cell}: its equilibrium could not be certified "
@@ -185,7 +186,7 @@ def _complete(
 def _compute(
     work: batches.Work, backend: Backend, writer: Writer, meter: Meter, inventory: Inventory
 ) -> list[str]:
-    """Run and store the tasks, and add new equilibria to the inventory. Returns the failures."""
+    """Run and store the tasks, and add their results to the inventory. Returns the failures."""
     failures = []
     for batch in Scheduler(backend, work.tasks):
         rows, seconds = 0, 0.0
@@ -193,11 +194,11 @@ def _compute(
             seconds += sum(piece.seconds for piece in ended.task)
             if ended.data is None:
                 failures.append(f"{ended.task[0]}, after {ATTEMPTS} attempts: {ended.failure}")
+                inventory.given_up.add(ended.task[0].cell)
                 continue
-            writer.write(ended.data)
+            writer.write(name := part_name(work.kind, ended.data), ended.data)
+            batches.take_note(inventory, ended.task, name, ended.data)
             rows += sum(piece.rows for piece in ended.task)
-            if isinstance(ended.task[0], Solve):
-                inventory.equilibria.update(tables.equilibria_in(tables.from_parquet(ended.data)))
         writer.check()
         meter.advance(rows, seconds)
     return failures

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from lfpstudy.errors import LfpStudyError
 from lfpstudy.execution.backend import Backend, Outcome
-from lfpstudy.study.tasks import Task
+from lfpstudy.planning.tasks import Task
 
 log = logging.getLogger(__name__)
 

@@ -24,7 +24,7 @@ def work(driver_code: str, payload: bytes) -> tuple[str, bytes]:
             f"the driver ({driver_code})"
         ).encode()
     try:
-        from lfpstudy.study.tasks import execute
+        from lfpstudy.planning.tasks import execute
 
         return "done", execute(pickle.loads(payload))
     except Exception as error:

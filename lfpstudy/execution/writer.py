@@ -4,7 +4,7 @@ from collections import deque
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Self
 
-from lfpstudy.study.dataset import Dataset
+from lfpstudy.dataset.folder import Folder
 
 _THREADS = 8
 _MOST_WAITING = 16
@@ -13,8 +13,8 @@ _MOST_WAITING = 16
 class Writer:
     """Leaving the block, even by Ctrl-C, first stores all that was handed over."""
 
-    def __init__(self, dataset: Dataset, kind: str) -> None:
-        self._dataset, self._kind = dataset, kind
+    def __init__(self, folder: Folder) -> None:
+        self._folder = folder
         self._threads = ThreadPoolExecutor(_THREADS)
         self._waiting: deque[Future[None]] = deque()
 
@@ -26,8 +26,8 @@ class Writer:
         if kind is None:
             self.check()
 
-    def write(self, data: bytes) -> None:
-        self._waiting.append(self._threads.submit(self._dataset.write_part, self._kind, data))
+    def write(self, name: str, data: bytes) -> None:
+        self._waiting.append(self._threads.submit(self._folder.write, name, data))
         if len(self._waiting) > _MOST_WAITING:
             self._waiting.popleft().result()
 

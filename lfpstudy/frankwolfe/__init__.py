@@ -4,7 +4,7 @@ from lfpstudy.frankwolfe import bounds, steps
 from lfpstudy.frankwolfe.least_squares import ElasticNet, L1BallLeastSquares
 from lfpstudy.frankwolfe.methods import gfw, gfwda
 from lfpstudy.frankwolfe.problem import Problem
-from lfpstudy.frankwolfe.result import Result
+from lfpstudy.frankwolfe.solution import Result
 
 __all__ = [
     "ElasticNet",

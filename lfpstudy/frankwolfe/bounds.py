@@ -7,8 +7,9 @@ from numpy.typing import ArrayLike
 
 from lfpstudy.arrays import Floats
 from lfpstudy.errors import InputError
-from lfpstudy.frankwolfe import checks
+from lfpstudy.frankwolfe.operands import RealArray
 from lfpstudy.frankwolfe.problem import Problem, curvature, finite_kappa
+from lfpstudy.validation import Natural, NonNegative, PositiveNumber, checked
 
 __all__ = [
     "classical_fw_gap",
@@ -25,21 +26,21 @@ __all__ = [
 
 def rho(kappa: float) -> float:
     """ρ(κ), by which GFWDA with the theorem's step contracts the duality gap."""
-    kappa = checks.number("kappa", kappa, zero=True)
+    kappa = checked("kappa", kappa, NonNegative)
     return kappa if kappa <= 0.5 else 1 - 1 / (4 * kappa)
 
 
 def gfwda_gap(problem: Problem, t: ArrayLike, initial_gap: float) -> Floats:
     """Δ(xᵗ, yᵗ) ≤ ρ(κ)ᵗ·Δ(x⁰, y⁰) for t ≥ 0, for GFWDA with `steps.theorem`."""
     rate = rho(finite_kappa(problem, "GFWDA's bound"))
-    return checks.number("initial_gap", initial_gap, zero=True) * rate ** _times(t, first=0)
+    return checked("initial_gap", initial_gap, NonNegative) * rate ** _times(t, first=0)
 
 
 def gfwda_iterations(problem: Problem, initial_gap: float, tolerance: float) -> int:
     """Iterations of GFWDA that suffice for Δ ≤ ε: ⌈4κ·ln(Δ₀/ε)⌉ if κ > ½, else from κᵗ."""
     kappa = finite_kappa(problem, "GFWDA's iteration count")
-    initial_gap = checks.number("initial_gap", initial_gap, zero=True)
-    tolerance = checks.number("tolerance", tolerance)
+    initial_gap = checked("initial_gap", initial_gap, NonNegative)
+    tolerance = checked("tolerance", tolerance, PositiveNumber)
     if initial_gap <= tolerance:
         return 0
     if kappa == 0:
@@ -76,14 +77,14 @@ def ghadimi_fw_gap(problem: Problem, t: ArrayLike, initial_primal_gap: float) ->
     G(x⁰) may stand in for δ(x⁰), which it bounds.
     """
     scale = 1 + 4 * finite_kappa(problem, "Ghadimi's bound")
-    delta = checks.number("initial_primal_gap", initial_primal_gap, zero=True)
+    delta = checked("initial_primal_gap", initial_primal_gap, NonNegative)
     return 4 * delta * scale * (1 - 1 / (2 * scale)) ** _times(t, first=1)
 
 
 def pena_gap(problem: Problem, t: ArrayLike, initial_gap: float) -> Floats:
     """G̃ₜ ≤ G̃₀(1 − ½·min{1, 1/(2κ)})ᵗ for t ≥ 0, for GFW with `steps.line_search`."""
     rate = 1 - 0.5 / max(1, 2 * finite_kappa(problem, "Peña's bound"))
-    return checks.number("initial_gap", initial_gap, zero=True) * rate ** _times(t, first=0)
+    return checked("initial_gap", initial_gap, NonNegative) * rate ** _times(t, first=0)
 
 
 def recursion(t: ArrayLike, t0: int, V0: float, C: float) -> Floats:
@@ -91,14 +92,14 @@ def recursion(t: ArrayLike, t0: int, V0: float, C: float) -> Floats:
 
     It holds if Vₜ₊₁ ≤ (1 − αₜ)Vₜ + αₜ²C from t₀ on, with αₜ = 2/(t + 2).
     """
-    t0 = checks.count("t0", t0)
-    V0, C = checks.number("V0", V0, zero=True), checks.number("C", C, zero=True)
+    t0 = checked("t0", t0, Natural)
+    V0, C = checked("V0", V0, NonNegative), checked("C", C, NonNegative)
     t = _times(t, first=t0 + 1)
     return (t0 * (t0 + 1) * V0 + 4 * C * (t - t0)) / (t * (t + 1))
 
 
 def _times(t: ArrayLike, first: int) -> Floats:
-    times = checks.real_array("t", t)
+    times = checked("t", t, RealArray)
     if np.any(times < first):
         raise InputError(f"this bound holds only for t ≥ {first}, not at t = {times.min():g}")
     return times

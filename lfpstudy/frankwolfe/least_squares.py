@@ -7,14 +7,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lfpstudy.arrays import Floats
-from lfpstudy.frankwolfe import checks
+from lfpstudy.frankwolfe.operands import Matrix, vector
 from lfpstudy.frankwolfe.problem import Problem
+from lfpstudy.validation import NonNegative, PositiveNumber, checked
 
 
 class _LeastSquares(Problem):
     def __init__(self, A: Any, b: ArrayLike, **constants: float) -> None:
         super().__init__(A, L=1.0, **constants)
-        self.b = checks.vector("b", b, self.A.shape[0])
+        self.b = checked("b", b, vector(self.A.shape[0]))
 
     def f(self, u: Floats) -> float:
         error = u - self.b
@@ -34,8 +35,8 @@ class ElasticNet(_LeastSquares):
     """min ½‖Ax − b‖² + l1·‖x‖₁ + (l2/2)·‖x‖². Here μ = l2, and dom h is unbounded."""
 
     def __init__(self, A: Any, b: ArrayLike, *, l1: float, l2: float) -> None:
-        self.l1 = checks.number("l1", l1, zero=True)
-        self.l2 = checks.number("l2", l2)
+        self.l1 = checked("l1", l1, NonNegative)
+        self.l2 = checked("l2", l2, PositiveNumber)
         super().__init__(A, b, mu=self.l2)
 
     def h(self, x: Floats) -> float:
@@ -54,8 +55,8 @@ class L1BallLeastSquares(_LeastSquares):
     """min ½‖Ax − b‖² over the polytope ‖x‖₁ ≤ radius, on which GFW is classical Frank-Wolfe."""
 
     def __init__(self, A: Any, b: ArrayLike, *, radius: float) -> None:
-        self.radius = checks.number("radius", radius)
-        A = checks.matrix("A", A)
+        self.radius = checked("radius", radius, PositiveNumber)
+        A = checked("A", A, Matrix)
         squares = A * A if isinstance(A, np.ndarray) else A.multiply(A)
         longest_column = math.sqrt(squares.sum(axis=0).max())
         diameter = 2 * self.radius

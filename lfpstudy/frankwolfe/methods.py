@@ -9,10 +9,12 @@ from numpy.typing import ArrayLike
 
 from lfpstudy.arrays import Floats
 from lfpstudy.errors import InputError
-from lfpstudy.frankwolfe import checks, steps
+from lfpstudy.frankwolfe import steps
 from lfpstudy.frankwolfe.copies import call
+from lfpstudy.frankwolfe.operands import RealArray, vector
 from lfpstudy.frankwolfe.problem import Problem, require_strong_convexity
-from lfpstudy.frankwolfe.result import History, Result, Status
+from lfpstudy.frankwolfe.solution import History, Result, Status
+from lfpstudy.validation import Natural, NonNegative, checked
 
 Rule = Callable[[steps.Iterate], float]
 
@@ -50,7 +52,7 @@ def gfwda(
     x = _primal_start(problem, x0)
     require_strong_convexity(problem, "gfwda")
     m = problem.A.shape[0]
-    y = checks.vector("y0", call(problem.grad_f, problem.A @ x) if y0 is None else y0, m)
+    y = checked("y0", call(problem.grad_f, problem.A @ x) if y0 is None else y0, vector(m))
     if not math.isfinite(call(problem.f_conjugate, y)):
         raise InputError("y0 must lie in the domain of f*, but f_conjugate(y0) is not finite")
     return _run(problem, x, y, step, tolerance, max_iterations)
@@ -64,9 +66,8 @@ def _run(
     tolerance: float | None,
     max_iterations: int,
 ) -> Result:
-    rule, max_iterations = _as_rule(step, checks.count("max_iterations", max_iterations))
-    if tolerance is not None:
-        tolerance = checks.number("tolerance", tolerance, zero=True)
+    rule, max_iterations = _as_rule(step, checked("max_iterations", max_iterations, Natural))
+    tolerance = checked("tolerance", tolerance, NonNegative | None)
     A, At = problem.A, problem.A.T
     dual_averaging = y0 is not None
     average = y0
@@ -119,13 +120,13 @@ def _primal_start(problem: Problem, x0: ArrayLike | None) -> Floats:
         raise InputError(f"{type(problem).__name__} must call super().__init__(A, L=...)")
     m, n = problem.A.shape
     if x0 is None:
-        x = checks.vector("the oracle's answer", call(problem.oracle, np.zeros(n)), n)
+        x = checked("the oracle's answer", call(problem.oracle, np.zeros(n)), vector(n))
     else:
-        x = checks.vector("x0", x0, n)
+        x = checked("x0", x0, vector(n))
     if not math.isfinite(call(problem.h, x)):
         raise InputError("x0 must lie in the domain of h, but h(x0) is not finite")
-    g = checks.vector("the gradient of f", call(problem.grad_f, problem.A @ x), m)
-    v = checks.vector("the oracle's answer", call(problem.oracle, problem.A.T @ g), n)
+    g = checked("the gradient of f", call(problem.grad_f, problem.A @ x), vector(m))
+    v = checked("the oracle's answer", call(problem.oracle, problem.A.T @ g), vector(n))
     if not math.isfinite(call(problem.h, v)):
         raise InputError("the oracle's answer must lie in the domain of h, but h is infinite there")
     return x
@@ -137,7 +138,7 @@ def _as_rule(step: Rule | ArrayLike, max_iterations: int) -> tuple[Rule, int]:
         return step, max_iterations
     if isinstance(step, str):
         raise InputError(f"step takes a rule such as steps.nesterov, not the name {step!r}")
-    alphas = checks.real_array("step", step)
+    alphas = checked("step", step, RealArray)
     if alphas.ndim > 1 or not np.all((alphas > 0) & (alphas <= 1)):
         raise InputError("step must be a rule, a number in (0, 1] or a sequence of such numbers")
     if alphas.ndim == 0:

@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 
 from lfpstudy.arrays import Floats
 from lfpstudy.errors import InputError
-from lfpstudy.frankwolfe import checks
 from lfpstudy.frankwolfe.copies import call
+from lfpstudy.frankwolfe.operands import Matrix, vector
+from lfpstudy.validation import Extent, NonNegative, PositiveNumber, checked
 
 
 class Problem(ABC):
@@ -36,18 +37,12 @@ class Problem(ABC):
         diameter: float = math.inf,
         image_diameter: float | None = None,
     ) -> None:
-        self.A = checks.matrix("A", A)
-        self.L = checks.number("L", L)
-        self.mu = checks.number("mu", mu, zero=True)
-        self.diameter = checks.number("diameter", diameter, zero=True, infinite=True)
-        if norm is not None:
-            norm = checks.number("norm", norm, zero=True)
-        if image_diameter is not None:
-            image_diameter = checks.number(
-                "image_diameter", image_diameter, zero=True, infinite=True
-            )
-        self._norm = norm
-        self._image_diameter = image_diameter
+        self.A = checked("A", A, Matrix)
+        self.L = checked("L", L, PositiveNumber)
+        self.mu = checked("mu", mu, NonNegative)
+        self.diameter = checked("diameter", diameter, Extent)
+        self._norm = checked("norm", norm, NonNegative | None)
+        self._image_diameter = checked("image_diameter", image_diameter, Extent | None)
 
     @abstractmethod
     def f(self, u: Floats) -> float:
@@ -84,13 +79,13 @@ class Problem(ABC):
 
     def objective(self, x: ArrayLike) -> float:
         """p(x)."""
-        x = checks.vector("x", x, self.A.shape[1])
+        x = checked("x", x, vector(self.A.shape[1]))
         return float(call(self.f, self.A @ x) + call(self.h, x))
 
     def duality_gap(self, x: ArrayLike, y: ArrayLike) -> float:
         """Δ(x, y) = f(Ax) + h(x) + f*(y) + h*(−Aᵀy); infinity outside dom h × dom f*."""
         m, n = self.A.shape
-        x, y = checks.vector("x", x, n), checks.vector("y", y, m)
+        x, y = checked("x", x, vector(n)), checked("y", y, vector(m))
         if math.isinf(call(self.h, x)) or math.isinf(call(self.f_conjugate, y)):
             return math.inf
         c = self.A.T @ y
@@ -127,7 +122,7 @@ def require_strong_convexity(problem: Problem, needed_by: str) -> None:
 def finite_kappa(problem: Problem, needed_by: str) -> float:
     """κ, or a refusal in the name of whatever needs it."""
     require_strong_convexity(problem, needed_by)
-    return checks.number("the condition number kappa", problem.kappa, zero=True)
+    return checked("the condition number kappa", problem.kappa, NonNegative)
 
 
 def curvature(problem: Problem, needed_by: str) -> float:

@@ -1,1 +1,1 @@
-"""Zero-sum games: payoffs, logit responses, the duality gap and the reference equilibrium."""
+"""Zero-sum games: payoff families and files, logit responses, the gap and the equilibrium."""

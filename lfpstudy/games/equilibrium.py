@@ -9,7 +9,7 @@ from lfpstudy.arrays import Floats
 from lfpstudy.errors import LfpStudyError
 from lfpstudy.frankwolfe import gfwda
 from lfpstudy.games import logit, newton
-from lfpstudy.games.problem import NormalisedGame
+from lfpstudy.games.logit_game import NormalisedGame
 
 MAX_RESIDUAL = 1e-10
 # In units of η. By Pinsker's inequality the residual is at most 2√(Δ/η), and by strong convexity

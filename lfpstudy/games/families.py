@@ -8,8 +8,7 @@ from pydantic import Field, model_validator
 
 from lfpstudy import limits
 from lfpstudy.arrays import Floats
-from lfpstudy.fields import Count, Settings
-from lfpstudy.games.files.game import check_shape
+from lfpstudy.validation import Count, Settings
 
 Payoff = Annotated[float, Field(ge=-limits.MAX_PAYOFF, le=limits.MAX_PAYOFF)]
 Scale = Annotated[float, Field(gt=0, le=limits.MAX_PAYOFF)]
@@ -21,7 +20,7 @@ class Family(Settings):
 
     @model_validator(mode="after")
     def _fits(self) -> Self:
-        check_shape(self.rows, self.columns, "this entry")
+        limits.check_size((self.rows, self.columns), "this entry")
         return self
 
     @abstractmethod

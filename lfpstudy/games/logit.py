@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 from lfpstudy import limits
 from lfpstudy.arrays import Floats
 from lfpstudy.errors import InputError
-from lfpstudy.frankwolfe import checks
+from lfpstudy.frankwolfe.operands import Matrix
+from lfpstudy.validation import PositiveNumber, checked
 
 _SERIES_BELOW = 1e-3
 _MIN_ETA, _MAX_ETA = 1e-200, 1e200  # so that gaps, which scale with η, stay in range
@@ -18,15 +19,15 @@ _MIN_ETA, _MAX_ETA = 1e-200, 1e200  # so that gaps, which scale with η, stay in
 
 def check_game(A: ArrayLike, eta: float) -> Floats:
     """The payoffs as a C-ordered float matrix, or an InputError that says what is wrong."""
-    eta = checks.number("eta", eta)
+    eta = checked("eta", eta, PositiveNumber)
     if not _MIN_ETA <= eta <= _MAX_ETA:
         raise InputError(f"eta must lie between {_MIN_ETA:g} and {_MAX_ETA:g}, not {eta:g}")
     if hasattr(A, "tocsr"):
         raise InputError("the payoff matrix must be dense: convert it with .toarray()")
     if isinstance(A, np.ndarray) and A.ndim == 2:
-        _check_size(*A.shape)  # before converting allocates anything
-    payoff = checks.matrix("the payoff matrix", A)
-    _check_size(*payoff.shape)
+        limits.check_size(A.shape, "the game")  # before converting allocates anything
+    payoff = checked("the payoff matrix", A, Matrix)
+    limits.check_size(payoff.shape, "the game")
     low, high = float(payoff.min()), float(payoff.max())
     if max(-low, high) > limits.MAX_PAYOFF:
         raise InputError(
@@ -39,14 +40,6 @@ def check_game(A: ArrayLike, eta: float) -> Floats:
             f"the logits below eta = {(high - low) / limits.MAX_PAYOFF_OVER_ETA:g}"
         )
     return np.ascontiguousarray(payoff)
-
-
-def _check_size(m: int, n: int) -> None:
-    if max(m, n) > limits.MAX_ACTIONS or m * n > limits.MAX_PAYOFFS:
-        raise InputError(
-            f"the game is {m} × {n}; the limits are {limits.MAX_ACTIONS:,} actions for a player "
-            f"and {limits.MAX_PAYOFFS:,} payoffs"
-        )
 
 
 def midrange(A: Floats) -> float:

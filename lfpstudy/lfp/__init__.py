@@ -1,1 +1,1 @@
-"""Trajectories of logistic fictitious play, and what theory predicts for them."""
+"""One trajectory of logistic fictitious play: the compiled sampler and what it records."""

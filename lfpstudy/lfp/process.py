@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from lfpstudy.arrays import Floats, Ints
-from lfpstudy.lfp.steps import PAPER_STEP, StepRule
+from lfpstudy.lfp.step_rule import PAPER_STEP, StepRule
 
 # Raise this with any change that alters the paths.
 SAMPLER_VERSION = 1

@@ -1,1 +1,1 @@
-"""The study file, its expansion into tasks, and the dataset that holds the results."""
+"""What is asked: the study file, its games, cells and seeds."""

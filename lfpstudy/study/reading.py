@@ -6,7 +6,6 @@ import re
 import tomllib
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import fields
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
@@ -15,11 +14,11 @@ from lfpstudy.errors import InputError
 from lfpstudy.games.families import FAMILIES, SYNONYMS
 from lfpstudy.games.files import ReadOptions
 from lfpstudy.lfp.neighborhood import Neighborhood
-from lfpstudy.lfp.steps import StepRule
-from lfpstudy.study import schema
-from lfpstudy.study.mistakes import Mistakes, nearest, suggestion
+from lfpstudy.lfp.step_rule import StepRule
+from lfpstudy.study import keys
 from lfpstudy.study.spec import GameFile, Protocol, RandomGames, Study
 from lfpstudy.text import decode
+from lfpstudy.validation import Mistakes, nearest, plain, suggestion
 
 StudySource = str | os.PathLike[str] | Mapping[str, Any]
 
@@ -62,13 +61,13 @@ def _read_toml(path: Path) -> dict[str, Any]:
 
 
 def _interpret(document: Mapping[str, Any], folder: Path, source: str) -> Study:
-    mistakes = Mistakes([*schema.TopLevel.model_fields, *_TABLES])
+    mistakes = Mistakes([*keys.TopLevel.model_fields, *_TABLES])
     table = _table(document, "the study", mistakes)
-    top = mistakes.check(schema.TopLevel, table, "", also=_TABLES)
-    step = mistakes.check(schema.Step, _table(table.get("step", {}), "step", mistakes), "step: ")
+    top = mistakes.check(keys.TopLevel, table, "", also=_TABLES)
+    step = mistakes.check(keys.Step, _table(table.get("step", {}), "step", mistakes), "step: ")
     sizes = mistakes.check(
-        schema.Neighborhoods,
-        _table(table.get("neighborhoods", schema.DEFAULT_NEIGHBORHOODS), "neighborhoods", mistakes),
+        keys.Neighborhoods,
+        _table(table.get("neighborhoods", keys.DEFAULT_NEIGHBORHOODS), "neighborhoods", mistakes),
         "neighborhoods: ",
     )
     entries = _entries(table.get("games", []), folder, mistakes)
@@ -91,18 +90,13 @@ def _table(value: Any, name: str, mistakes: Mistakes) -> dict[str, Any]:
     if not isinstance(value, Mapping):
         mistakes.append(f"{name} must be a table of key = value, not {value!r:.80}")
         return {}
-    table = {str(key).lower(): _plain(item) for key, item in value.items()}
+    table = {
+        str(key).lower(): os.fspath(item) if isinstance(item, os.PathLike) else plain(item)
+        for key, item in value.items()
+    }
     if len(table) < len(value):
         mistakes.append(f"{name} has two keys that differ only in letter case")
     return table
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, list | tuple | range):
-        return [_plain(item) for item in value]
-    if isinstance(value, os.PathLike):
-        return os.fspath(value)
-    return value.tolist() if hasattr(value, "tolist") else value
 
 
 def _entries(value: Any, folder: Path, mistakes: Mistakes) -> tuple[RandomGames | GameFile, ...]:
@@ -134,9 +128,9 @@ def _random_games(table: dict[str, Any], where: str, mistakes: Mistakes) -> Rand
             f"{where}unknown family {table['family']!r}; {suggestion(family, FAMILIES)}"
         )
         return None
-    own = schema.FamilyEntry.model_fields
+    own = keys.FamilyEntry.model_fields
     given = {key: value for key, value in table.items() if key in own}
-    entry = mistakes.check(schema.FamilyEntry, {"name": family, **given}, where)
+    entry = mistakes.check(keys.FamilyEntry, {"name": family, **given}, where)
     parameters = mistakes.check(FAMILIES[family], table, where, also=own)
     if entry is None or parameters is None:
         return None
@@ -146,15 +140,11 @@ def _random_games(table: dict[str, Any], where: str, mistakes: Mistakes) -> Rand
 def _game_file(
     table: dict[str, Any], folder: Path, where: str, mistakes: Mistakes
 ) -> GameFile | None:
-    options = [field.name for field in fields(ReadOptions)]
     name = PureWindowsPath(str(table["file"])).stem
-    entry = mistakes.check(schema.FileEntry, {"name": name, **table}, where, also=options)
-    try:
-        reading = ReadOptions(**{key: table[key] for key in options if key in table})
-    except InputError as error:
-        mistakes.append(f"{where}{error}")
-        return None
-    if entry is None:
+    options = {key: value for key, value in table.items() if key in ReadOptions.model_fields}
+    entry = mistakes.check(keys.FileEntry, {"name": name, **table}, where, ReadOptions.model_fields)
+    reading = mistakes.check(ReadOptions, options, where)
+    if entry is None or reading is None:
         return None
     path = os.path.expanduser(entry.file.replace("\\", "/"))  # noqa: PTH111 (Path's can raise)
     return GameFile(entry.name, folder / path, reading)

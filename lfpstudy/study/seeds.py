@@ -6,6 +6,7 @@ import json
 import numpy as np
 
 from lfpstudy.arrays import Words
+from lfpstudy.study.cell import Cell
 
 
 def _sequence(*identity: object) -> np.random.SeedSequence:
@@ -17,8 +18,8 @@ def game_generator(seed: int, game: str) -> np.random.Generator:
     return np.random.Generator(np.random.PCG64(_sequence("payoffs", seed, game)))
 
 
-def trajectory_seeds(seed: int, game: str, eta: float, indices: range) -> Words:
+def trajectory_seeds(seed: int, cell: Cell, indices: range) -> Words:
     """Three words for each trajectory. Philox is counter-based: trajectory k takes its block k."""
-    sequence = _sequence("plays", seed, game, float(eta).hex())
+    sequence = _sequence("plays", seed, cell.game, float(cell.eta).hex())
     blocks = np.random.Philox(sequence, counter=indices.start).random_raw(4 * len(indices))
     return blocks.reshape(-1, 4)[:, :3]

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from lfpstudy.lfp.neighborhood import Neighborhood
 from lfpstudy.lfp.process import Start
-from lfpstudy.lfp.steps import StepRule
+from lfpstudy.lfp.step_rule import StepRule
 
 if TYPE_CHECKING:  # workers need only `Protocol`
     from lfpstudy.games.families import Family

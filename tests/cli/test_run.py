@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from lfpstudy.cli import main
-from lfpstudy.study import tasks
+from lfpstudy.planning import tasks
 from tests.execution.support import STUDY_TEXT, assert_same_data, parts
 
 

@@ -12,8 +12,8 @@ import pyarrow.dataset
 
 from lfpstudy.execution.backend import Outcome
 from lfpstudy.execution.worker import work
+from lfpstudy.planning.tasks import Simulate, Solve
 from lfpstudy.provenance import code_digest
-from lfpstudy.study.tasks import Simulate, Solve
 
 STUDY_TEXT = """\
 seed = 7

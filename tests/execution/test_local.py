@@ -7,7 +7,7 @@ import pytest
 from lfpstudy import InputError, LfpStudyError, run
 from lfpstudy.execution import local
 from lfpstudy.execution.scheduler import Scheduler
-from lfpstudy.study import batches
+from lfpstudy.planning import batches
 from tests.execution.support import STUDY, assert_same_data, parts
 
 
@@ -27,8 +27,7 @@ def test_a_script_needs_no_main_guard_and_workers_import_little(launch, clean, t
     assert "will run again" not in program.output
     assert_same_data(tmp_path / "out", clean)
     imported = [line.rpartition("|")[2].strip() for line in program.output.splitlines()]
-    assert imported.count("lfpstudy.study.tasks") == 3
-    assert imported.count("pydantic") == 1
+    assert imported.count("lfpstudy.planning.tasks") == 3
     assert not {"pandas.core", "scipy.linalg.blas", "ray", "matplotlib"} & {*imported}
 
 

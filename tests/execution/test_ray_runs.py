@@ -4,7 +4,7 @@ import pytest
 
 from lfpstudy import run
 from lfpstudy.execution.writer import Writer
-from lfpstudy.study import batches
+from lfpstudy.planning import batches
 from tests.execution.support import STUDY, STUDY_TEXT, assert_same_data
 
 
@@ -47,8 +47,8 @@ def test_a_cluster_by_address_and_after_losing_a_node(
 
     (doomed,), write, written = cluster.worker_nodes, Writer.write, []
 
-    def write_and_replace_the_node(writer, data):
-        write(writer, data)
+    def write_and_replace_the_node(writer, name, data):
+        write(writer, name, data)
         written.append(data)
         if len(written) == 8:
             cluster.remove_node(doomed, allow_graceful=False)

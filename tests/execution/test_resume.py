@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from lfpstudy import InputError, LfpStudyError, load, run
+from lfpstudy.dataset.results import snapshot_of
 from lfpstudy.games.families import Uniform
-from lfpstudy.study import batches, tasks
-from lfpstudy.study.results import Reader
+from lfpstudy.planning import batches, tasks
 from tests.execution.support import GAMES, STUDY, assert_same_data, files, parts, table
 
 
@@ -39,7 +39,7 @@ def test_growing_computes_only_what_is_missing(inline, clean, tmp_path):
     everything = [(game, eta, k) for game in ("u-0", "u-1") for eta in (0.5, 2) for k in range(24)]
     assert inline.simulated() == everything[10:]
     assert_same_data(tmp_path, clean)
-    assert Reader(tmp_path).manifest == Reader(clean).manifest
+    assert snapshot_of(tmp_path).manifest == snapshot_of(clean).manifest
 
 
 def test_a_smaller_study_keeps_what_is_stored(inline, clean, out):
@@ -158,7 +158,7 @@ def test_an_edited_manifest_gives_way_to_its_copy(out, caplog):
     manifest = out / "study.json"
     text = manifest.read_text()
     manifest.write_text(text.replace('"seed": 7', '"seed": 8'))
-    assert Reader(out).manifest.protocol.seed == 7
+    assert snapshot_of(out).manifest.protocol.seed == 7
     assert "study.json is damaged" in caplog.text
     run(STUDY, out)
     assert manifest.read_text() == text

@@ -7,22 +7,22 @@ from lfpstudy.execution.writer import Writer
 
 
 def test_the_failure_of_the_last_write_is_raised():
-    dataset = SimpleNamespace(write_part=lambda kind, data: 1 / 0)
-    with pytest.raises(ZeroDivisionError), Writer(dataset, "trajectories") as writer:
-        writer.write(b"last")
+    folder = SimpleNamespace(write=lambda name, data: 1 / 0)
+    with pytest.raises(ZeroDivisionError), Writer(folder) as writer:
+        writer.write("name", b"last")
 
 
 def test_ctrl_c_waits_for_what_was_handed_over():
     stored = []
 
-    def write_slowly(kind, data):
+    def write_slowly(name, data):
         time.sleep(0.05)
         stored.append(data)
 
     def write_and_stop():
-        with Writer(SimpleNamespace(write_part=write_slowly), "trajectories") as writer:
+        with Writer(SimpleNamespace(write=write_slowly)) as writer:
             for data in range(30):
-                writer.write(data)
+                writer.write("name", data)
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from lfpstudy.errors import InputError
 from lfpstudy.frankwolfe import ElasticNet, L1BallLeastSquares, bounds, gfw, gfwda, steps
 from lfpstudy.games.equilibrium import equilibrium
-from lfpstudy.games.problem import LogitGame
+from lfpstudy.games.logit_game import LogitGame
 
 # Rounding floors, for problems whose data are of order 1.
 GAP_FLOOR = 1e-24  # of Δ and G, which these problems sum from non-negative terms

@@ -11,7 +11,7 @@ from scipy.optimize import linprog
 from lfpstudy.errors import LfpStudyError
 from lfpstudy.games import logit
 from lfpstudy.games.equilibrium import equilibrium, solve
-from lfpstudy.games.problem import LogitGame
+from lfpstudy.games.logit_game import LogitGame
 
 GAMBIT = json.loads((Path(__file__).parent / "data" / "equilibria.json").read_text())["games"]
 P = np.array([[1.0, -1.0], [-1.0, 1.0]])

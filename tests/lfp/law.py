@@ -11,7 +11,7 @@ from lfpstudy.lfp.kernel.logits import drift_bounds
 from lfpstudy.lfp.kernel.sampler import exact_draw, refresh_table, start
 from lfpstudy.lfp.kernel.state import new_players, new_progress
 from lfpstudy.lfp.process import Process
-from lfpstudy.lfp.steps import StepRule
+from lfpstudy.lfp.step_rule import StepRule
 from tests.lfp.reference import LOPSIDED, iterates, run
 
 

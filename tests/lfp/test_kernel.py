@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from numba import njit
 from scipy.special import softmax
 
-from lfpstudy.lfp.kernel import random, sampler, tables, vector
+from lfpstudy.lfp.kernel import draws, random, sampler, vector
 from lfpstudy.lfp.kernel.state import LANES, WORDS, new_players, new_progress
 from tests.lfp.law import chi_square
 
@@ -46,7 +46,7 @@ def test_exp_and_log_are_within_two_ulps():
 @njit
 def alias_table(weights):
     cut, alias, order = np.zeros((3, len(weights)), np.uint64)
-    tables.build_alias(weights, weights.sum(), cut, alias, order)
+    draws.build_alias(weights, weights.sum(), cut, alias, order)
     return cut, alias
 
 
@@ -61,11 +61,11 @@ def test_the_alias_table_holds_the_weights(others):
 
 
 @njit
-def direct_draws(progress, logits, draws):
+def direct_draws(progress, logits, count):
     random.seed_lanes(progress[0], np.ones(3, np.uint64))
     counts, weights = np.zeros((2, len(logits)))
-    for _ in range(draws):
-        counts[tables.direct_draw(logits, weights, progress[0])] += 1
+    for _ in range(count):
+        counts[draws.direct_draw(logits, weights, progress[0])] += 1
     return counts
 
 

@@ -11,9 +11,9 @@ from scipy import stats
 
 import lfpstudy
 from lfpstudy.games.equilibrium import equilibrium
-from lfpstudy.lfp import theory
 from lfpstudy.lfp.process import Process, powers_of_five
-from lfpstudy.lfp.steps import PAPER_STEP, StepRule
+from lfpstudy.lfp.step_rule import PAPER_STEP, StepRule
+from lfpstudy.theory import linearised
 from tests.lfp import law
 from tests.lfp.reference import LOPSIDED, PAPER_MATRIX, iterates, literal_gap, literal_lfp, run
 
@@ -86,7 +86,7 @@ def test_reproduces_table_1_and_the_predicted_constant():
         mean = run(Process(PAPER_MATRIX, 10.0, step), 1000, powers_of_five(5**7)).gap.mean(0)
         return np.abs(np.diff(np.log(mean)) / np.log(5) - TABLE_1), mean[-1] * 5**7
 
-    predicted = theory.predicted_constant(
+    predicted = linearised.predicted_constant(
         PAPER_MATRIX, 10.0, equilibrium(PAPER_MATRIX, 10.0), PAPER_STEP
     )
     # About three standard errors of the paper's ten runs, and six of our constant.

@@ -4,7 +4,7 @@ import pytest
 from lfpstudy.games.equilibrium import equilibrium
 from lfpstudy.lfp.neighborhood import Neighborhood
 from lfpstudy.lfp.process import Process, checkpoints
-from lfpstudy.lfp.steps import StepRule
+from lfpstudy.lfp.step_rule import StepRule
 from tests.lfp.reference import LOPSIDED, iterates, literal_gap, run
 
 RNG = np.random.default_rng(5)

@@ -9,9 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lfpstudy import InputError, limits
-from lfpstudy.lfp.steps import StepRule
-from lfpstudy.study.games import expand
+from lfpstudy.lfp.step_rule import StepRule
 from lfpstudy.study.reading import read_study
+from lfpstudy.study.roster import expand
 from tests.execution.support import GAMES, STUDY, STUDY_TEXT
 
 FULL = """\

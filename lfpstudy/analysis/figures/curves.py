@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from lfpstudy.analysis.figures import style
 from lfpstudy.analysis.figures.style import BAND, BAND_ALPHA, GREY, REFERENCE, themed
 from lfpstudy.analysis.tables import Tables
+from lfpstudy.study.cell import POOL
 from lfpstudy.units import counted, number
 
 _TIME = "step $t$"
@@ -120,10 +121,9 @@ class _Curves:
                     if count > most and note not in self._notes:
                         self._notes.append(note)
                     self.entries["one game"] = {"color": GREY, "linewidth": 0.5}
-                    if not len(pooled := self._pooled):
+                    main = self._pooled.merge(games[POOL][:1]).query(f"{x} > 0")
+                    if not len(main):
                         continue
-                    main = pooled[(pooled["group"] == group) & (pooled["eta"] == eta)]
-                    main = main[main[x] > 0]
                     self.entries["pooled"] = {"color": GREY}
                 _line_with_band(axes, main, (x, y, *limits), colour, len(self._palette))
                 self.mains.append((axes, main))

@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from lfpstudy.analysis import hitting
+from lfpstudy.analysis.estimators import hitting
 from lfpstudy.analysis.figures import style
 from lfpstudy.analysis.figures.style import GREY, INK, REFERENCE, themed
 from lfpstudy.analysis.tables import Tables
@@ -86,9 +86,7 @@ def stay(tables: Tables) -> Figure:
 
 
 def zero_note(hitting_times: pd.DataFrame) -> list[str]:
-    if len(hitting_times) and hitting_times["low"].min() == 0:
-        return ["A time of 0 is drawn at 1."]
-    return []
+    return ["A time of 0 is drawn at 1."] if hitting_times["low"].min() == 0 else []
 
 
 def _by_neighborhood(

@@ -8,7 +8,7 @@ from lfpstudy import limits
 from lfpstudy.arrays import Floats
 from lfpstudy.errors import InputError
 from lfpstudy.games.files.delimited import read_delimited
-from lfpstudy.games.files.game import LabelledGame
+from lfpstudy.games.files.labelled import LabelledGame
 from lfpstudy.games.files.nfg import read_nfg
 from lfpstudy.games.files.npy import read_npy
 from lfpstudy.games.files.options import ReadOptions
@@ -56,16 +56,7 @@ def read_payoff(
         sheet: the name of a workbook's sheet.
         encoding: the encoding of text that has no byte-order mark.
     """
-    options = ReadOptions(
-        header=header,
-        row_labels=row_labels,
-        skip_rows=skip_rows,
-        separator=separator,
-        decimal=decimal,
-        sheet=sheet,
-        encoding=encoding,
-    )
-    return read_game(path, options).payoff
+    return read_game(path, ReadOptions.among(locals())).payoff
 
 
 def read_game(path: str | os.PathLike[str], options: ReadOptions | None = None) -> LabelledGame:

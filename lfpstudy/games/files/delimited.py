@@ -8,11 +8,11 @@ from itertools import chain, islice
 
 from lfpstudy import limits
 from lfpstudy.errors import InputError
-from lfpstudy.games.files.cells import is_error_value, is_number, is_word, quote
-from lfpstudy.games.files.game import LabelledGame, too_large
+from lfpstudy.games.files.entries import is_error_value, is_number, is_word, quote
 from lfpstudy.games.files.grid import MARGIN, Grid
+from lfpstudy.games.files.labelled import LabelledGame
 from lfpstudy.games.files.options import NAMED_SEPARATORS, ReadOptions, setting
-from lfpstudy.games.files.table import read_table
+from lfpstudy.games.files.payoff_table import read_table
 
 _SEPARATORS = "\t;| ,"  # the comma is last, since it may be a decimal mark
 _COMMENT_MARKS = ("#", "%")
@@ -26,7 +26,7 @@ _OCTAVE_DENSE_TYPES = ("matrix", "float matrix", "scalar", "float scalar")
 
 def read_delimited(text: str, source: str, options: ReadOptions) -> LabelledGame:
     if text.count("\n") > 10 * limits.MAX_ACTIONS:
-        raise too_large(source)
+        raise limits.too_large(source)
     lines = text.split("\n")
     separator = NAMED_SEPARATORS.get(options.separator or "", options.separator)
     if declared := _EXCEL_SEPARATOR_LINE.fullmatch(lines[0]):

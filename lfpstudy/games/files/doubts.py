@@ -6,7 +6,7 @@ import numpy as np
 
 from lfpstudy.arrays import Floats
 from lfpstudy.errors import InputError
-from lfpstudy.games.files.cells import count_from, counts, quote
+from lfpstudy.games.files.entries import count_from, counts, quote
 from lfpstudy.games.files.grid import Grid
 from lfpstudy.games.files.layout import Layout, label_doubt
 from lfpstudy.games.files.options import ReadOptions, setting

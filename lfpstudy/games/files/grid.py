@@ -3,7 +3,6 @@
 from dataclasses import dataclass, field
 
 from lfpstudy import limits
-from lfpstudy.games.files.game import too_large
 
 CELL_BREAK = "\0"  # neither decoded text nor XML can hold it
 MARGIN = 100  # rows and columns allowed beyond the limits, for titles and labels
@@ -57,7 +56,7 @@ class Grid:
             max(len(self.rows), len(cells)) > limits.MAX_ACTIONS + MARGIN
             or self._cell_count > limits.MAX_PAYOFFS + MARGIN * limits.MAX_ACTIONS // 10
         ):
-            raise too_large(f"{self.place(line)}: the table")
+            raise limits.too_large(f"{self.place(line)}: the table")
 
     def place(self, line: int, column: int | None = None) -> str:
         """Name a row or a cell for a message. `column` is an index; people count from 1."""

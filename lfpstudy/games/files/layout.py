@@ -5,7 +5,14 @@ from dataclasses import dataclass, replace
 from itertools import pairwise, takewhile
 
 from lfpstudy.errors import InputError
-from lfpstudy.games.files.cells import count_from, counts, is_error_value, is_number, is_word, quote
+from lfpstudy.games.files.entries import (
+    count_from,
+    counts,
+    is_error_value,
+    is_number,
+    is_word,
+    quote,
+)
 from lfpstudy.games.files.grid import CELL_BREAK, Grid, Row
 from lfpstudy.games.files.options import ReadOptions, setting
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from lfpstudy import limits
 from lfpstudy.errors import InputError
-from lfpstudy.games.files.cells import plain_minus, quote
-from lfpstudy.games.files.game import LabelledGame, check_shape, out_of_range, too_large
+from lfpstudy.games.files.entries import plain_minus, quote
+from lfpstudy.games.files.labelled import LabelledGame, check_shape, out_of_range
 
 _TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*+"|[{}"]|[^\s{}",]+', re.DOTALL)
 # The bounds keep exact arithmetic quick.
@@ -76,7 +76,7 @@ class _Tokens:
                 self.take()
                 return
             yield
-        raise too_large(f"{self.place()}: the game")
+        raise limits.too_large(f"{self.place()}: the game")
 
     def _unexpected(self, token: str, description: str) -> InputError:
         found = quote(token) if token else "the end of the file"

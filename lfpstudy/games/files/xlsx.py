@@ -11,10 +11,10 @@ from zipfile import ZipFile
 
 from lfpstudy import limits
 from lfpstudy.errors import InputError
-from lfpstudy.games.files.game import LabelledGame, too_large
 from lfpstudy.games.files.grid import Grid
+from lfpstudy.games.files.labelled import LabelledGame
 from lfpstudy.games.files.options import ReadOptions, setting
-from lfpstudy.games.files.table import read_table
+from lfpstudy.games.files.payoff_table import read_table
 
 _MOST_ROWS = 2**20  # of a sheet, in Excel
 _WORKBOOK_PART = "xl/workbook.xml"
@@ -103,7 +103,7 @@ def _rows(sheet: Any, source: str) -> Iterator[tuple[int, Any]]:
     sheet.reset_dimensions()  # some writers declare too small a range, which would cut the table
     for line, cells in enumerate(sheet.iter_rows(), start=1):
         if line > _MOST_ROWS:
-            raise too_large(source)
+            raise limits.too_large(source)
         yield line, cells
 
 

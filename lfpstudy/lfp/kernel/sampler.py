@@ -10,11 +10,11 @@ from numpy import uint64
 
 from lfpstudy.arrays import Floats, Words
 from lfpstudy.lfp.kernel.bits import multiply_add, wide_product
+from lfpstudy.lfp.kernel.draws import alias_draw, build_alias, direct_draw
 from lfpstudy.lfp.kernel.jit import inline, routine, strict
 from lfpstudy.lfp.kernel.logits import drift_bounds, update_logits
 from lfpstudy.lfp.kernel.random import exponential, next_word, refill, seed_lanes
 from lfpstudy.lfp.kernel.state import ODDS_BLOCK, WORDS, Player, Progress
-from lfpstudy.lfp.kernel.tables import alias_draw, build_alias, direct_draw
 from lfpstudy.lfp.kernel.vector import exp, exponentiate, largest, log, row_dot
 
 LONGEST_EPOCH = 2**20

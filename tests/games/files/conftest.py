@@ -1,6 +1,7 @@
 import pytest
 
 from lfpstudy.games.files import ReadOptions, read_game
+from lfpstudy.validation import settings
 
 
 @pytest.fixture(scope="session")
@@ -10,6 +11,6 @@ def read(tmp_path_factory):
 
     def read(content, **options):
         path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_game(path, ReadOptions(**options))
+        return read_game(path, settings(ReadOptions, **options))
 
     return read

@@ -1,0 +1,1 @@
+"""The report: findings in words, the page, and the files beside it."""

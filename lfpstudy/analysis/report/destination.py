@@ -1,0 +1,39 @@
+"""The files of a report, and where they go."""
+
+import base64
+from collections.abc import Iterator, Mapping
+
+from lfpstudy.analysis import figures
+from lfpstudy.analysis.schemas import TABLES
+from lfpstudy.dataset.folder import Folder, Location, open_folder
+from lfpstudy.dataset.outputs import Outputs, looks_ours
+from lfpstudy.errors import InputError
+
+PAGE = "index.html"
+FIGURES = figures.__all__
+_NAMES = [
+    *(f"{name}.csv" for name in TABLES),
+    *(f"{name}.{kind}" for name in FIGURES for kind in ("png", "pdf")),
+    PAGE,
+]
+
+
+def report_outputs(dataset: Folder, out: Location | None) -> Outputs:
+    """Raises InputError if a report there would harm anything."""
+    folder, prefix = (dataset, "report/") if out is None else (open_folder(out), "")
+    if out is not None and any(name.endswith(".parquet") for name in folder.names()):
+        raise InputError(f"{folder} holds Parquet files, among which a report would break reading")
+    return Outputs(folder, prefix, _NAMES, _known_from_page)
+
+
+def _known_from_page(files: Mapping[str, bytes]) -> Iterator[str]:
+    """A page of ours embeds its pictures, and links its other files."""
+    page = files.get(PAGE, b"")
+    if b"<title>Logistic fictitious play: study report</title>" not in page:
+        return
+    yield PAGE
+    for name, data in files.items():
+        is_listed = f'href="{name}"'.encode() in page or name in ("slopes.csv", "hitting_times.csv")
+        is_shown = not name.endswith(".png") or base64.b64encode(data) in page
+        if is_listed and is_shown and looks_ours(name, data):
+            yield name

@@ -1,0 +1,50 @@
+"""Estimates as they read in a sentence."""
+
+import math
+from collections.abc import Sequence
+
+import pandas as pd
+
+from lfpstudy.analysis.estimators.hitting import censored_quantile
+from lfpstudy.units import number
+
+
+def written(value: float, digits: str | None = None) -> str:
+    if digits and math.isfinite(value):
+        return format(value, digits).replace("-", "−")
+    return number(value)
+
+
+def interval(low: float, high: float, digits: str | None = None) -> str:
+    """A missing upper limit is open. Without a lower one there is no interval."""
+    if math.isnan(low):
+        return ""
+    return f"[{written(low, digits)}, {'∞)' if math.isnan(high) else written(high, digits) + ']'}"
+
+
+def with_interval(value: float, low: float, high: float, digits: str | None = None) -> str:
+    return f"{written(value, digits)} {interval(low, high, digits)}".rstrip()
+
+
+def span(values: pd.Series, digits: str | None = None) -> str:
+    ends = (written(values.min(), digits), written(values.max(), digits))
+    return " to ".join(dict.fromkeys(ends))
+
+
+def median(values: pd.Series, lows: pd.Series) -> str:
+    """Missing values count as at least their `lows`."""
+    value, is_bound = censored_quantile(values, lows, 0.5)
+    if is_bound:
+        return f"at least {number(value)}" if value else "unknown"
+    return number(value)
+
+
+def in_cells(count: int, total: int) -> str:
+    """With its leading space, or nothing if there is only one cell."""
+    if total == 1:
+        return ""
+    return " in every cell" if count == total else f" in {count:,} of {total:,} cells"
+
+
+def listed(items: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))

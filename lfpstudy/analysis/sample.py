@@ -1,0 +1,46 @@
+"""The stored trajectories of one cell, as arrays."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from lfpstudy.arrays import Floats, Ints
+from lfpstudy.dataset.parquet import to_numpy
+from lfpstudy.dataset.snapshot import Snapshot
+from lfpstudy.games.equilibrium import Equilibrium
+from lfpstudy.games.logit import max_gap
+from lfpstudy.study.cell import Cell
+
+_MATRICES = ("gap", "first_entry", "last_exit")
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """The matrices have a row for each trajectory."""
+
+    cell: Cell
+    A: Floats
+    star: Equilibrium
+    t: Ints
+    gap: Floats
+    first_entry: Floats
+    last_exit: Floats
+
+    @cached_property
+    def max_gap(self) -> float:
+        return max_gap(self.A, self.cell.eta)
+
+
+def read_sample(stored: Snapshot, cell: Cell) -> Sample:
+    count, start = stored.inventory.count(cell), 0
+    matrices: dict[str, Floats] = {}
+    for rows in stored.rows(cell, ("t", *_MATRICES)):
+        for name in _MATRICES:
+            block = to_numpy(rows[name])
+            if name not in matrices:
+                matrices[name] = np.empty((count, block.shape[1]))
+            matrices[name][start : start + len(rows)] = block
+        start += len(rows)
+    t = to_numpy(rows["t"][:1])[0].copy()
+    return Sample(cell, stored.payoff(cell.game), stored.inventory.equilibria[cell], t, **matrices)

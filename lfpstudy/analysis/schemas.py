@@ -1,0 +1,109 @@
+"""Every table of the analysis, with its columns and their types. docs/analysis.md explains them."""
+
+from typing import NamedTuple
+
+from lfpstudy.analysis.declaration import Table
+from lfpstudy.analysis.estimators.gaps import MeanGap, Slopes
+from lfpstudy.analysis.estimators.hitting import HittingTime, Stay
+from lfpstudy.analysis.estimators.verdict import Judgement
+from lfpstudy.arrays import Floats, Ints
+from lfpstudy.study.cell import Cell, Pool
+
+
+class Group(NamedTuple):
+    group: str
+
+
+class Games(NamedTuple):
+    games: int
+
+
+class Times(NamedTuple):
+    t: Ints
+
+
+class Ratios(NamedTuple):
+    """Of the mean gap to its predicted asymptote."""
+
+    ratio: Floats
+    ratio_low: Floats
+    ratio_high: Floats
+
+
+class Constant(NamedTuple):
+    """At the horizon."""
+
+    constant: float
+    constant_low: float
+    constant_high: float
+    ratio: float
+    ratio_low: float
+    ratio_high: float
+    predicted_constant: float
+
+
+class Description(NamedTuple):
+    trajectories: int
+    rows: int
+    columns: int
+    kappa: float
+    least_probability: float
+    mixing: float
+
+
+class Neighborhood(NamedTuple):
+    neighborhood: str
+
+
+class Radii(NamedTuple):
+    radius_x: float
+    radius_y: float
+
+
+class Context(NamedTuple):
+    first_entry: float
+    predicted: float
+    theorem_applies: bool
+
+
+class Entered(NamedTuple):
+    entered: Floats
+
+
+class Given(NamedTuple):
+    """The event A_T at T = T(δ)."""
+
+    delta: float
+    T: float
+    stayed: int
+
+
+class Bound(NamedTuple):
+    bound: Floats
+
+
+class Spread(NamedTuple):
+    neighborhood: str | None
+    delta: float
+    quantity: str
+    games: int
+    censored: int
+    level: float
+    value: float
+    is_bound: bool
+
+
+TABLES = {
+    "rates": Table(Cell, Judgement, Constant, Description, Group),
+    "slopes": Table(Cell, Slopes, Group),
+    "sliding_slopes": Table(Cell, Slopes, Group),
+    "mean_gap": Table(Cell, Times, MeanGap, Ratios, Group),
+    "hitting_times": Table(Cell, Neighborhood, Radii, HittingTime, Context, Group),
+    "stay": Table(Cell, Neighborhood, Stay, Entered, Group),
+    "theorem": Table(Cell, Neighborhood, Given, Times, MeanGap, Bound, Group),
+    "pooled_rates": Table(Pool, Games, Judgement, Constant),
+    "pooled_slopes": Table(Pool, Games, Slopes),
+    "pooled_sliding_slopes": Table(Pool, Games, Slopes),
+    "pooled_mean_gap": Table(Pool, Games, Times, MeanGap, Ratios),
+    "spread": Table(Pool, Spread),
+}

@@ -1,0 +1,80 @@
+"""Write a set of files, such as a report, without touching any that lfpstudy did not write."""
+
+import json
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+
+from lfpstudy.dataset.folder import Folder, in_threads
+from lfpstudy.errors import InputError
+from lfpstudy.study.roster import digest
+
+LEDGER = ".lfpstudy-files.json"  # the digests of what was written in this folder
+
+# Which files of release 1, which kept no ledger, are among these.
+Recogniser = Callable[[Mapping[str, bytes]], Iterable[str]]
+
+
+class Outputs:
+    def __init__(
+        self, folder: Folder, prefix: str, names: Iterable[str], recognise: Recogniser
+    ) -> None:
+        """Raises InputError if one of the names is taken by somebody else's file."""
+        self._folder, self._prefix, self._names = folder, prefix, list(names)
+        self._recognise = recognise
+        self._own_files()
+
+    def location(self, name: str) -> str:
+        return f"{self._folder}/{self._prefix}{name}"
+
+    def replace(self, files: Mapping[str, bytes]) -> None:
+        """Write these files in order, and delete those of the other names."""
+        ledger, present = self._own_files()
+        new = {name: [digest(data)] for name, data in files.items()}
+        # A kill may leave either version of a file, so until the end both count as ours.
+        both = {name: [*present.get(name, []), *new.get(name, [])] for name in self._names}
+        self._write(LEDGER, json.dumps(ledger | both).encode())
+        for name in present.keys() - files.keys():
+            self._folder.delete(self._prefix + name)
+        for name, data in files.items():
+            self._write(name, data)
+        others = {name: digests for name, digests in ledger.items() if name not in self._names}
+        self._write(LEDGER, json.dumps(others | new).encode())
+
+    def _own_files(self) -> tuple[dict[str, list[str]], dict[str, list[str]]]:
+        """The ledger, and the digest of each file that is there."""
+        listed = self._folder.names(self._prefix)
+        contents = dict(zip(self._names, in_threads(self._read, self._names), strict=True))
+        files = {name: data for name, data in contents.items() if data is not None}
+        ledger = self._ledger()
+        own = {name for name, data in files.items() if digest(data) in ledger.get(name, ())}
+        own |= set(self._recognise(files)) - ledger.keys()
+        # A name that is listed but cannot be read is a folder, or a link that leads nowhere.
+        if foreign := [k for k in self._names if (k in files or k in listed) and k not in own]:
+            raise InputError(
+                "lfpstudy did not write these files, or they have been edited since. Move them, "
+                "or give another --out:" + "".join(f"\n  {self.location(name)}" for name in foreign)
+            )
+        return ledger, {name: [digest(data)] for name, data in files.items()}
+
+    def _ledger(self) -> dict[str, list[str]]:
+        with suppress(ValueError, AttributeError, TypeError):
+            return {k: list(v) for k, v in json.loads(self._read(LEDGER) or b"{}").items()}
+        return {}
+
+    def _read(self, name: str) -> bytes | None:
+        try:
+            return self._folder.read(self._prefix + name)
+        except (FileNotFoundError, IsADirectoryError):
+            return None
+
+    def _write(self, name: str, data: bytes) -> None:
+        self._folder.write(self._prefix + name, data)
+
+
+def looks_ours(name: str, data: bytes) -> bool:
+    """Whether a table or figure is written as lfpstudy writes them."""
+    if name.endswith(".csv"):
+        starts = (b'"game","eta",', b'"group","eta",', b'"t_from",', b'"method",', b"game,eta,")
+        is_bare_header = data.count(b"\n") == 1
+        return data.startswith(starts) and (data.startswith(b'"') or is_bare_header)
+    return b"Matplotlib v" in data and b"/CreationDate" not in data

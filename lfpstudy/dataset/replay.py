@@ -1,0 +1,45 @@
+"""Play a stored trajectory again, and tell whether it takes the stored path."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from lfpstudy.arrays import Floats
+from lfpstudy.games.equilibrium import MAX_RESIDUAL, Equilibrium
+from lfpstudy.lfp.process import Process
+from lfpstudy.study.cell import Cell
+from lfpstudy.study.seeds import trajectory_seeds
+from lfpstudy.study.spec import Protocol
+
+if TYPE_CHECKING:
+    from lfpstudy.lfp.kernel.loops import Records
+
+# Rounding moves a distance by about 1e-16·√t. One other play moves it by about 1/t.
+_ROUNDING = 1e-14
+_SOLVED_ANEW = 2 * MAX_RESIDUAL  # a lost equilibrium is replaced by one as near the truth
+
+
+def replayed(
+    row: Mapping[str, Any], A: Floats, star: Equilibrium, protocol: Protocol, until: int
+) -> "Records | None":
+    """The plays of a stored row up to its last checkpoint by `until`, or None if they differ.
+
+    Another CPU gives the same plays but other last bits, so this compares distances, not hashes.
+    """
+    from lfpstudy.lfp.simulate import simulate
+
+    t, index = np.array([each for each in row["t"] if each <= until]), row["trajectory"]
+    records = simulate(
+        Process(A, row["eta"], protocol.step, protocol.start),
+        trajectory_seeds(protocol.seed, Cell.of(row), range(index, index + 1)),
+        t,
+        star.x,
+        star.y,
+        radii=np.zeros((0, 2)),
+        keep_plays=True,
+    )
+    tolerance = _ROUNDING * np.sqrt(t + sum(A.shape)) + _SOLVED_ANEW
+    stored = [row["distance_x"][: len(t)], row["distance_y"][: len(t)]]
+    apart = np.abs(np.vstack([records.distance_x, records.distance_y]) - stored)
+    return records if np.all(apart <= tolerance) else None

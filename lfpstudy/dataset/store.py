@@ -1,0 +1,128 @@
+"""The files of a dataset. Each is named by a hash of its content, which reading checks."""
+
+import logging
+import re
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from functools import lru_cache
+
+import numpy as np
+import pyarrow as pa
+
+from lfpstudy.arrays import Floats
+from lfpstudy.dataset import manifest, parquet
+from lfpstudy.dataset.folder import Folder, is_clutter, is_draft
+from lfpstudy.dataset.manifest import Manifest
+from lfpstudy.errors import InputError, LfpStudyError
+from lfpstudy.study.roster import Game, digest, npy_header
+
+log = logging.getLogger(__name__)
+
+MANIFESTS = ("study.json", ".study-copy.json")
+EQUILIBRIA, TRAJECTORIES = "equilibria", "trajectories"
+
+
+class DamagedFileError(LfpStudyError):
+    def __init__(self, folder: Folder, names: Sequence[str]) -> None:
+        self.names = names
+        files = "".join(f"\n  {folder}/{name}" for name in names)
+        super().__init__(f"damaged or missing; run the study again to recompute:{files}")
+
+
+class Dataset:
+    def __init__(self, folder: Folder) -> None:
+        self.folder = folder
+
+    def find_manifest(self) -> Manifest | None:
+        """None if the folder is new or empty. Raises InputError if it holds something else."""
+        names = [name for name in self.folder.names() if not is_clutter(name)]
+        for name in filter(names.__contains__, MANIFESTS):
+            if found := manifest.decode(self.folder.read(name), f"{self.folder}/{name}"):
+                if name != MANIFESTS[0]:
+                    log.warning("%s/%s is damaged; using its copy", self.folder, MANIFESTS[0])
+                return found
+        if MANIFESTS[0] in names:
+            raise InputError(f"{self.folder}/{MANIFESTS[0]} is damaged, or is not lfpstudy's")
+        if names:
+            raise InputError(
+                f"{self.folder} holds something other than a study, such as {names[0]!r}"
+            )
+        return None
+
+    def read_manifest(self) -> Manifest:
+        if found := self.find_manifest():
+            return found
+        raise InputError(f"there is no study in {self.folder}")
+
+    def write_manifest(self, study: Manifest) -> None:
+        data = study.encode()
+        for name in MANIFESTS:
+            with suppress(FileNotFoundError):
+                if not manifest.decode(old := self.folder.read(name), name):
+                    self._keep(name, old)  # it may hold somebody's edits
+            self.folder.write(name, data)
+
+    def read_payoff(self, game: Game) -> Floats:
+        data = self._read_checked(_payoff_file(game), game.digest)
+        A = np.frombuffer(data, "<f8", offset=len(npy_header(game.rows, game.columns)))
+        return A.reshape(game.rows, game.columns).copy()
+
+    def payoffs(self, study: Manifest) -> Callable[[str], Floats]:
+        return lru_cache(2)(lambda name: self.read_payoff(study.games[name]))
+
+    def write_payoff(self, game: Game, data: bytes) -> None:
+        self.folder.write(_payoff_file(game), data)
+
+    def read_part(self, name: str, columns: Sequence[str] | None = None) -> pa.Table:
+        expected = name.partition("/part-")[2].removesuffix(".parquet")
+        return parquet.from_parquet(self._read_checked(name, expected), columns)
+
+    def part_names(self, kind: str) -> list[str]:
+        """What a Parquet reader would take for data."""
+        names = [name for name in self.folder.names(kind) if name[0] not in "._"]
+        return [f"{kind}/{name}" for name in names if not is_clutter(name)]
+
+    def damaged_payoffs(self, games: Iterable[Game]) -> list[str]:
+        damaged: list[str] = []
+        for game in games:
+            try:
+                self.read_payoff(game)
+            except DamagedFileError as error:
+                damaged += error.names
+        return damaged
+
+    def set_aside(self, name: str) -> None:
+        """Move a damaged file to where no reader will take it for data."""
+        self._keep(name, self.folder.read(name))
+        self.folder.delete(name)
+
+    def _keep(self, name: str, data: bytes) -> None:
+        with suppress(FileNotFoundError):
+            if self.folder.read(f"damaged/{name}") != data:
+                name += f".{digest(data)[:8]}"
+        self.folder.write(f"damaged/{name}", data)
+
+    def delete_unfinished(self) -> None:
+        """Remove the drafts of a run that was killed."""
+        for subfolder in ("", "payoffs/", f"{EQUILIBRIA}/", f"{TRAJECTORIES}/"):
+            for name in self.folder.names(subfolder):
+                if is_draft(name):
+                    self.folder.delete(subfolder + name)
+
+    def _read_checked(self, name: str, expected: str) -> bytes:
+        with suppress(FileNotFoundError):
+            if digest(data := self.folder.read(name)) == expected:
+                return data
+        raise DamagedFileError(self.folder, [name])
+
+
+def part_name(kind: str, data: bytes) -> str:
+    return f"{kind}/part-{digest(data)}.parquet"
+
+
+def is_part(name: str) -> bool:
+    return bool(re.fullmatch(r"\w+/part-[0-9a-f]{32}\.parquet", name))
+
+
+def _payoff_file(game: Game) -> str:
+    return f"payoffs/{game.digest}.npy"

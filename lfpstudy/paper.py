@@ -1,0 +1,126 @@
+"""The experiments of Zhao and Zhu: Figures 1 and 2, and Table 1."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from lfpstudy.analysis import mean_gap, slopes
+from lfpstudy.analysis.figures import style
+from lfpstudy.analysis.report.csv import to_csv
+from lfpstudy.analysis.report.phrases import with_interval, written
+from lfpstudy.arrays import Floats
+from lfpstudy.dataset.folder import Location, open_folder
+from lfpstudy.dataset.outputs import Outputs, looks_ours
+from lfpstudy.frankwolfe import gfw, gfwda, steps
+from lfpstudy.games.equilibrium import equilibrium
+from lfpstudy.games.logit_game import LogitGame
+from lfpstudy.lfp.process import Process, checkpoints
+from lfpstudy.lfp.simulate import simulate
+from lfpstudy.study.cell import Cell
+from lfpstudy.study.seeds import trajectory_seeds
+
+ETA, HORIZON, ITERATIONS = 10.0, 5**7, 30
+FEW_RUNS, MANY_RUNS = 10, 1_000
+TABLE_1 = (-0.229, -0.342, -0.590, -0.951, -1.030, -0.994, -0.991)  # as Zhao and Zhu print it
+_FILES = ("gaps.csv", "slopes.csv", "figure1.png", "figure1.pdf", "figure2.png", "figure2.pdf")
+
+
+def reproduce(out: Location, seed: int = 0) -> str:
+    """Write the figures and tables to `out`, and return the slope table as text.
+
+    The paper's matrix is not published, so this draws one from the same law.
+    """
+    folder = open_folder(out)
+    outputs = Outputs(folder, "", _FILES, _known_as_a_set)
+    A = np.random.default_rng(seed).uniform(-8, 8, (100, 200))
+    star, t = equilibrium(A, ETA), np.union1d(checkpoints(HORIZON), range(ITERATIONS + 1))
+    seeds = trajectory_seeds(seed, Cell("paper", ETA), range(MANY_RUNS))
+    gaps = simulate(Process(A, ETA), seeds, t, star.x, star.y, np.zeros((0, 2))).gap
+    samples = {runs: gaps[:runs] for runs in (FEW_RUNS, MANY_RUNS)}
+
+    methods = _method_gaps(A, samples[FEW_RUNS][:, : ITERATIONS + 1].mean(axis=0))
+    table = pd.concat(
+        slopes(t, sample, eta=ETA).iloc[:, :5].assign(runs=runs, paper=TABLE_1)
+        for runs, sample in samples.items()
+    )
+    files = {
+        "gaps.csv": to_csv(methods),
+        "slopes.csv": to_csv(table),
+        **style.files("figure1", _figure_1(methods)),
+        **style.files(
+            "figure2", _figure_2({k: mean_gap(t, each, eta=ETA) for k, each in samples.items()})
+        ),
+    }
+    outputs.replace(files)
+    return (
+        f"{_as_text(table)}\n\n"
+        "Brackets are 95% intervals; that of the first window is too narrow with only 10 runs.\n"
+        "The paper's own matrix is not published. This one has the same law.\n"
+        f"Figures and tables: {folder}"
+    )
+
+
+def _known_as_a_set(files: Mapping[str, bytes]) -> list[str]:
+    """A picture cannot show who drew it, but the PDF of the same name can."""
+    ours = [name for name, data in files.items() if looks_ours(name, data)]
+    return [name for name in ours if "gaps.csv" in ours and name.replace(".png", ".pdf") in ours]
+
+
+def _method_gaps(A: Floats, lfp: Floats) -> pd.DataFrame:
+    """Each method's own duality gap, from x⁰ = e₁."""
+    game, x0 = LogitGame(A, ETA), np.eye(A.shape[1])[0]
+    gaps = {
+        name: gfw(game, x0, step=rule, tolerance=None, max_iterations=ITERATIONS).history.min_fw_gap
+        for name, rule in (("GFW-N", steps.nesterov), ("GFW-G", steps.ghadimi))
+    }
+    gaps["GFWDA"] = gfwda(game, x0, tolerance=None, max_iterations=ITERATIONS).history.duality_gap
+    return pd.concat(
+        pd.DataFrame({"method": name, "t": range(ITERATIONS + 1), "gap": gap})
+        for name, gap in (gaps | {"LFP": lfp}).items()
+    )
+
+
+@style.themed
+def _figure_1(methods: pd.DataFrame) -> Figure:
+    titles = ["(a) log-linear scale", "(b) log-log scale"]
+    figure, (linear, logarithmic) = style.panels(
+        titles, "iteration $t$", "duality gap", sharey=True
+    )
+    palette, entries = style.colours(methods["method"].unique()), {}
+    for (name, rows), shape in zip(methods.groupby("method", sort=False), "osD^", strict=True):
+        entries[name] = {"color": palette[name], "marker": shape, "markersize": 3}
+        linear.plot(rows["t"], rows["gap"], **entries[name])
+        logarithmic.plot(rows["t"][1:], rows["gap"][1:], **entries[name])
+    style.log_scale(logarithmic, "xy")
+    style.legend(figure, entries, [f"LFP is the mean of {FEW_RUNS} runs."])
+    return figure
+
+
+@style.themed
+def _figure_2(means: dict[int, pd.DataFrame]) -> Figure:
+    figure, (axes,) = style.panels(["LFP"], "iteration $t$", "mean duality gap")
+    entries = {}
+    for runs, colour in style.colours(list(means)).items():
+        rows = means[runs][1:]
+        look = entries[f"{runs:,} runs"] = {"color": colour, "linewidth": 2 if runs < 100 else 0.9}
+        axes.plot(rows["t"], rows["mean"], **look)
+        axes.fill_between(rows["t"], rows["low"], rows["high"], color=colour, alpha=0.3, lw=0)
+    ends = np.array([100, HORIZON])
+    axes.plot(ends, 2 * rows["mean"].iloc[-1] * HORIZON / ends, **style.REFERENCE)
+    style.log_scale(axes, "xy")
+    note = "Shading is the pointwise 95% interval."
+    style.legend(figure, entries | {"slope −1": style.REFERENCE}, [note])
+    return figure
+
+
+def _as_text(table: pd.DataFrame) -> str:
+    lines = [f"{'Window':<18}{'Paper':<9}{f'{FEW_RUNS} runs':<27}{MANY_RUNS:,} runs"]
+    for (start, end), rows in table.groupby(["t_from", "t_to"]):
+        few, many = (
+            with_interval(row.slope, row.low, row.high, ".3f") for row in rows.itertuples()
+        )
+        window, paper = f"{start:,} to {end:,}", written(rows["paper"].iloc[0], ".3f")
+        lines.append(f"{window:<18}{paper:<9}{few:<27}{many}")
+    return "\n".join(lines)

@@ -1,0 +1,36 @@
+"""Rough running times, for sizing tasks and for planning. No result depends on them."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from lfpstudy.lfp.process import checkpoints
+from lfpstudy.lfp.step_rule import StepRule
+
+
+def trajectory_seconds(m: int, n: int, spread: float, step: StepRule, horizon: int) -> float:
+    """On one core of a recent server. `spread` is that of the payoffs, divided by η."""
+    return _trajectory_seconds(m, n, float(f"{spread:.2g}"), step, horizon)
+
+
+@lru_cache(4096)
+def _trajectory_seconds(m: int, n: int, spread: float, step: StepRule, horizon: int) -> float:
+    t = checkpoints(horizon)
+    hazard = step.alpha(t) * 2 * spread + 1e-300
+    # Nanoseconds. An epoch of k steps costs a refresh, a logit update and k²·hazard/2 tests.
+    test, table, product = 30 + 0.1 * (m + n), 60 + 5 * (m + n), 0.1 * m * n
+    sparse = 0.1 * (m + n) + np.sqrt(2 * table * test * hazard)
+    dense = np.sqrt(2 * (table + product) * test * hazard)
+    direct = 50 + 0.6 * (m + n)
+    per_step = np.minimum(3 + np.minimum(sparse, dense), direct)
+    recording = len(t) * (200 + 3 * (m + n) + product / 2)
+    return 1e-9 * float(np.trapezoid(per_step, t) + recording)
+
+
+def setup_seconds(m: int, n: int) -> float:
+    """To send a game to a worker and prepare it."""
+    return 1e-3 + 2e-8 * m * n
+
+
+def solve_seconds(m: int, n: int) -> float:
+    return 0.02 + 3e-9 * m * n * min(m, n) + 5e-7 * m * n

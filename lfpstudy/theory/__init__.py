@@ -1,0 +1,1 @@
+"""What is known without playing: the paper's theorem, and predictions from linearising."""

@@ -1,0 +1,57 @@
+from pathlib import Path
+
+import pytest
+
+import lfpstudy
+from lfpstudy.analysis import analyse
+from lfpstudy.analysis.estimators import hitting
+from lfpstudy.cli import main
+from lfpstudy.planning.plan import describe, make_plan
+
+JOBS = Path(__file__).parents[2] / "jobs"
+FAMILY = {"family": "uniform", "rows": 10, "columns": 20, "count": 2}
+STUDY = {"seed": 1, "eta": 1, "trajectories": 100, "horizon": 30_000, "games": [FAMILY]}
+
+
+def test_a_plan_foretells_the_run(tmp_path):
+    plan = make_plan(STUDY)
+    times = analyse(lfpstudy.run(STUDY, tmp_path, workers=1, progress=False)).hitting_times
+    stored = sum(path.stat().st_size for path in tmp_path.rglob("*") if path.is_file())
+    assert plan.disk_bytes == pytest.approx(stored, rel=0.2)
+    assert (plan.forecasts["upper"] * 4 < 30_000).tolist() == (
+        times["status"] == "resolved"
+    ).tolist()
+    text = describe(plan, 2)
+    assert "200 = 2 games × 1 value of η × 100" in text
+    assert "6e6" in text
+    assert text.count("too short") == 1
+    assert text.count("long enough") == 2
+
+
+def test_the_suggested_horizon_resolves_most_small_games(tmp_path):
+    games = FAMILY | {"rows": 2, "columns": 2, "count": 10}
+    study = STUDY | {"games": games, "delta": 0.05, "neighborhoods": {"radius": 0.1}}
+    horizon = hitting.horizon_for(make_plan(study).forecasts["upper"].max())
+    results = lfpstudy.run(study | {"horizon": horizon}, tmp_path, workers=1, progress=False)
+    assert analyse(results).hitting_times["estimate"].count() >= 7
+
+
+@pytest.mark.parametrize(
+    ("changes", "expected"),
+    [
+        ({"trajectories": 71}, "δ = 0.05: too few trajectories; an upper limit on T(δ) takes 72"),
+        ({"eta": 0.001}, "too small to reach"),
+        ({"step": {"c": 0.5}}, "no prediction"),
+        ({"neighborhoods": {}}, "no T(δ)"),
+    ],
+)
+def test_what_cannot_be_resolved_is_said(changes, expected, monkeypatch):
+    monkeypatch.setattr("lfpstudy.planning.plan._PILOT_SECONDS", 0.01)
+    assert expected in describe(make_plan(STUDY | changes), 1)
+
+
+def test_the_quickstart_is_long_enough(capsys):
+    assert main(["plan", str(JOBS / "quickstart.toml")]) == 0
+    text = capsys.readouterr().out
+    assert "long enough" in text
+    assert "too " not in text
