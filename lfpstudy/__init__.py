@@ -1,7 +1,7 @@
 """A distributed Monte Carlo study of logistic fictitious play.
 
 Data flows through the parts in this order, and imports point back: frankwolfe, games, lfp, theory,
-study, dataset, analysis, planning, execution, cli. The modules beside this one serve them all.
+study, dataset, analysis, planning, execution, adhoc, cli. Loose modules serve them all.
 
 The public interface is `__all__` here, in `lfpstudy.analysis` and in `lfpstudy.frankwolfe`.
 """
@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 from lfpstudy.errors import InputError, LfpStudyError
 
 if TYPE_CHECKING:
+    from lfpstudy.adhoc.prediction import predict
     from lfpstudy.analysis.report.writing import report
     from lfpstudy.dataset.results import Results, load
     from lfpstudy.execution.driver import run
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 
 __version__ = "0.2.0"
 __all__ = ["InputError", "LfpStudyError", "LogitGame", "Results"]
-__all__ += ["equilibrium", "load", "read_payoff", "report", "run"]
+__all__ += ["equilibrium", "load", "predict", "read_payoff", "report", "run"]
 
 # Loaded on first use, so that the command line and the workers start quickly.
 _HOMES = {
@@ -29,6 +30,7 @@ _HOMES = {
     "Results": "dataset.results",
     "equilibrium": "games.equilibrium",
     "load": "dataset.results",
+    "predict": "adhoc.prediction",
     "read_payoff": "games.files",
     "report": "analysis.report.writing",
     "run": "execution.driver",

@@ -12,7 +12,7 @@ from lfpstudy.analysis.report.csv import to_csv
 from lfpstudy.analysis.report.phrases import with_interval, written
 from lfpstudy.arrays import Floats
 from lfpstudy.dataset.folder import Location, open_folder
-from lfpstudy.dataset.outputs import Outputs, looks_ours
+from lfpstudy.dataset.owned_files import Outputs, looks_ours
 from lfpstudy.frankwolfe import gfw, gfwda, steps
 from lfpstudy.games.equilibrium import equilibrium
 from lfpstudy.games.logit_game import LogitGame

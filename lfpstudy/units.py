@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 
 def duration(seconds: float) -> str:
@@ -48,3 +48,19 @@ def distinctly(values: Collection[float]) -> list[str]:
     """With six figures, or with all where that is what tells two apart."""
     short = Counter(f"{value:g}" for value in values)
     return [f"{value:g}" if short[f"{value:g}"] == 1 else repr(float(value)) for value in values]
+
+
+def power_of_ten(exponent: float) -> str:
+    """A predicted number of steps, which may be beyond any float."""
+    if not exponent >= 0:
+        return "under 1" if exponent < 0 else "–"
+    if exponent < 300:
+        return number(float(f"{10**exponent:.3g}"))
+    mantissa, carry = scientific(10 ** (exponent % 1), figures=3).split("e")
+    return f"{mantissa}e{int(exponent) + int(carry)}"
+
+
+def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    """The lines of a plain table."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]

@@ -12,7 +12,7 @@ from lfpstudy.analysis.estimators import gaps as of_gaps
 from lfpstudy.analysis.estimators import hitting
 from lfpstudy.analysis.estimators import windows as window_sets
 from lfpstudy.analysis.estimators.jackknife import Estimate, pool
-from lfpstudy.analysis.schemas import Times
+from lfpstudy.analysis.schemas import Checkpoints
 from lfpstudy.arrays import Floats, Ints
 from lfpstudy.errors import InputError
 from lfpstudy.frankwolfe.operands import RealArray
@@ -28,7 +28,7 @@ def mean_gap(t: ArrayLike, gaps: ArrayLike, *, eta: float = 1.0) -> pd.DataFrame
     `eta` gives their scale: a gap below 1e-20·η is rounding error, and counts as 0.
     """
     t = _checked_times(t)
-    return frame_of(Times(t), of_gaps.mean_gap(_log_gap_of(gaps, t, eta)))
+    return frame_of(Checkpoints(t), of_gaps.mean_gap(_log_gap_of(gaps, t, eta)))
 
 
 def slopes(
@@ -65,9 +65,13 @@ def hitting_times(
 
     Returns delta, estimate, a 95% interval low, high, and status. Unless that is "resolved", only
     `low` is given, and needed_horizon and needed_trajectories say what it takes at least.
+
+    Knowing nothing of the game, this calls T(δ) resolved once `high` is at most a quarter of the
+    horizon. That is too soon in a nearly pure game, and in a small one with thousands of
+    trajectories. `analyse` uses the limit law, and is not misled by either.
     """
     stays_from, deltas = _stays_from(last_exit, horizon), checked("delta", delta, _Deltas)
-    rows = [(hitting.hitting_time(stays_from, horizon, each),) for each in deltas]
+    rows = [(hitting.hitting_time(stays_from, each, horizon / hitting.WATCH),) for each in deltas]
     return Table(hitting.HittingTime).frame(rows)
 
 
@@ -77,7 +81,9 @@ def stay_probability(last_exit: ArrayLike, horizon: int) -> pd.DataFrame:
     Past a quarter of the horizon later exits may be unseen, so `low` is missing.
     """
     stays_from = _stays_from(last_exit, horizon)
-    return frame_of(hitting.stay(stays_from, horizon, hitting.curve_times(horizon, stays_from)))
+    return frame_of(
+        hitting.stay(stays_from, hitting.curve_times(horizon, stays_from), horizon / hitting.WATCH)
+    )
 
 
 def _chosen(t: Ints, windows: WindowChoice) -> window_sets.Windows:

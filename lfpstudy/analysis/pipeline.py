@@ -5,11 +5,12 @@ from collections import defaultdict
 from threadpoolctl import threadpool_limits
 
 from lfpstudy.analysis.declaration import Block
+from lfpstudy.analysis.estimators.verdict import MARGIN
+from lfpstudy.analysis.hitting_rows import hitting_rows
 from lfpstudy.analysis.rate_rows import Member, Rates, Window
 from lfpstudy.analysis.sample import read_sample
 from lfpstudy.analysis.schemas import TABLES, Group
 from lfpstudy.analysis.tables import STORED, Tables
-from lfpstudy.analysis.time_rows import time_rows
 from lfpstudy.dataset.folder import Location
 from lfpstudy.dataset.results import Results, snapshot_of
 from lfpstudy.dataset.snapshot import Snapshot
@@ -17,8 +18,6 @@ from lfpstudy.errors import InputError
 from lfpstudy.study.cell import Pool
 from lfpstudy.study.roster import group_labels
 from lfpstudy.validation import Share, checked
-
-MARGIN = 0.1
 
 
 def analyse(
@@ -53,8 +52,10 @@ def tabulate(stored: Snapshot, window: Window | None, margin: float, latest: boo
             sample, group = read_sample(stored, cell), groups[cell.game]
             rates = rates or Rates(sample.t, study.protocol.step, window, margin)
             own, member = rates.of_game(sample)
-            for name, parts in (*own.items(), *time_rows(sample, study.protocol, study.delta)):
+            for name, parts in own.items():
                 blocks[name].append((cell, *parts, Group(group)))
+            for name, parts in hitting_rows(sample, Group(group), study.protocol, study.delta):
+                blocks[name].append((cell, *parts))
             pools[cell.pool(group)].append(member)
         for pool, games in pools.items():
             for name, parts in rates.pooled(games).items() if rates and games[1:] else ():

@@ -85,7 +85,7 @@ class Rates:
         curves: dict[str, Block] = {
             "slopes": (gaps.slopes(log_gap, t, self._fixed),),
             "sliding_slopes": (sliding,),
-            "mean_gap": (schemas.Times(t), gap, schemas.Ratios(*ratio)),
+            "mean_gap": (schemas.Checkpoints(t), gap, schemas.Ratios(*ratio)),
         }
         judged = verdict.judge(sliding, limit, self._margin, has_gap=gap.mean[-1] > 0)
         return curves, judged, schemas.Constant._make([*constant[:, -1], *ratio[:, -1], predicted])

@@ -7,6 +7,7 @@ import numpy as np
 
 from lfpstudy.arrays import Floats, Ints
 from lfpstudy.dataset.parquet import to_numpy
+from lfpstudy.dataset.predictions import Curves
 from lfpstudy.dataset.snapshot import Snapshot
 from lfpstudy.games.equilibrium import Equilibrium
 from lfpstudy.games.logit import max_gap
@@ -22,6 +23,7 @@ class Sample:
     cell: Cell
     A: Floats
     star: Equilibrium
+    curves: Curves
     t: Ints
     gap: Floats
     first_entry: Floats
@@ -43,4 +45,5 @@ def read_sample(stored: Snapshot, cell: Cell) -> Sample:
             matrices[name][start : start + len(rows)] = block
         start += len(rows)
     t = to_numpy(rows["t"][:1])[0].copy()
-    return Sample(cell, stored.payoff(cell.game), stored.inventory.equilibria[cell], t, **matrices)
+    star, curves = stored.inventory.equilibria[cell], stored.predictions[cell]
+    return Sample(cell, stored.payoff(cell.game), star, curves, t, **matrices)

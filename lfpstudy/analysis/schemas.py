@@ -18,7 +18,7 @@ class Games(NamedTuple):
     games: int
 
 
-class Times(NamedTuple):
+class Checkpoints(NamedTuple):
     t: Ints
 
 
@@ -66,6 +66,25 @@ class Context(NamedTuple):
     theorem_applies: bool
 
 
+class Predicted(NamedTuple):
+    predicted_log10: float
+    predicted_log10_se: float
+    trust: str
+
+
+class Comparison(NamedTuple):
+    """Measured over predicted."""
+
+    ratio: float
+    ratio_low: float
+    ratio_high: float
+
+
+class PredictedStay(NamedTuple):
+    predicted: Floats
+    trust: str
+
+
 class Entered(NamedTuple):
     entered: Floats
 
@@ -97,13 +116,15 @@ TABLES = {
     "rates": Table(Cell, Judgement, Constant, Description, Group),
     "slopes": Table(Cell, Slopes, Group),
     "sliding_slopes": Table(Cell, Slopes, Group),
-    "mean_gap": Table(Cell, Times, MeanGap, Ratios, Group),
-    "hitting_times": Table(Cell, Neighborhood, Radii, HittingTime, Context, Group),
-    "stay": Table(Cell, Neighborhood, Stay, Entered, Group),
-    "theorem": Table(Cell, Neighborhood, Given, Times, MeanGap, Bound, Group),
+    "mean_gap": Table(Cell, Checkpoints, MeanGap, Ratios, Group),
+    "hitting_times": Table(
+        Cell, Neighborhood, Radii, HittingTime, Context, Group, Predicted, Comparison
+    ),
+    "stay": Table(Cell, Neighborhood, Stay, Entered, Group, PredictedStay),
+    "theorem": Table(Cell, Neighborhood, Given, Checkpoints, MeanGap, Bound, Group),
     "pooled_rates": Table(Pool, Games, Judgement, Constant),
     "pooled_slopes": Table(Pool, Games, Slopes),
     "pooled_sliding_slopes": Table(Pool, Games, Slopes),
-    "pooled_mean_gap": Table(Pool, Games, Times, MeanGap, Ratios),
+    "pooled_mean_gap": Table(Pool, Games, Checkpoints, MeanGap, Ratios),
     "spread": Table(Pool, Spread),
 }

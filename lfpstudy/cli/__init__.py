@@ -9,12 +9,13 @@ from typing import Annotated
 import typer
 
 import lfpstudy
+from lfpstudy.cli.predict import predict
 from lfpstudy.cli.solve import solve
 from lfpstudy.cli.studies import paper, plan, report, run, status
 from lfpstudy.errors import LfpStudyError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-for command in (run, plan, status, report, solve, paper):
+for command in (run, plan, status, report, predict, solve, paper):
     app.command()(command)
 
 

@@ -3,55 +3,36 @@
 import json
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING
 
-import typer
+from lfpstudy.cli import reading_options as options
 
 if TYPE_CHECKING:
     from lfpstudy.games.equilibrium import Equilibrium
     from lfpstudy.games.files import LabelledGame
 
 
-def _reading(description: str, *names: str, metavar: str | None = None) -> Any:
-    panel = "Reading the file (detected unless given)"
-    return typer.Option(
-        *names, help=description, metavar=metavar, show_default=False, rich_help_panel=panel
-    )
-
-
 def solve(
-    gamefile: Annotated[
-        Path,
-        typer.Argument(
-            metavar="GAMEFILE", help="The row player's payoffs: text, .xlsx, .npy or .nfg."
-        ),
-    ],
-    eta: Annotated[float, typer.Option(help="The regularisation η, above 0.")],
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON, at full precision.")] = False,
-    header: Annotated[bool | None, _reading("Whether the first row holds labels.")] = None,
-    row_labels: Annotated[bool | None, _reading("Whether the first column holds labels.")] = None,
-    skip_rows: Annotated[int | None, _reading("Lines to ignore at the top.", metavar="N")] = None,
-    separator: Annotated[str | None, _reading("One character, 'tab' or 'space'.")] = None,
-    decimal: Annotated[str | None, _reading("The decimal mark, '.' or ','.")] = None,
-    sheet: Annotated[str | None, _reading("The name of a workbook's sheet.")] = None,
-    encoding: Annotated[str | None, _reading("A text encoding, such as cp1251.")] = None,
+    gamefile: options.GameFile,
+    eta: options.Eta,
+    as_json: options.AsJson = False,
+    header: options.Header = None,
+    row_labels: options.RowLabels = None,
+    skip_rows: options.SkipRows = None,
+    separator: options.Separator = None,
+    decimal: options.Decimal = None,
+    sheet: options.Sheet = None,
+    encoding: options.Encoding = None,
 ) -> None:
     """Compute the logit equilibrium of the game in a payoff file."""
     from lfpstudy.games.equilibrium import equilibrium
 
-    game = read_game_file(gamefile, locals())
+    game = options.read_game_file(locals())
     solution = equilibrium(game.payoff, eta)
     if as_json:
         print(json.dumps(_record(game, eta, solution)))
     else:
         print("\n".join(map(_printable, _summary(gamefile, game, eta, solution))))
-
-
-def read_game_file(path: Path, arguments: dict[str, Any]) -> "LabelledGame":
-    """With those of a command's arguments that say how to read it."""
-    from lfpstudy.games.files import ReadOptions, read_game
-
-    return read_game(path, ReadOptions.among(arguments))
 
 
 def _record(game: "LabelledGame", eta: float, solution: "Equilibrium") -> dict[str, object]:

@@ -61,7 +61,8 @@ def plan(
 ) -> None:
     """Say what a study will cost, and whether it can resolve T(δ)."""
     from lfpstudy.execution.local import usable_cores
-    from lfpstudy.planning.plan import describe, make_plan
+    from lfpstudy.planning.advice import describe
+    from lfpstudy.planning.plan import make_plan
 
     print(describe(make_plan(study), workers or usable_cores()))
 

@@ -15,8 +15,17 @@ import pyarrow as pa
 from lfpstudy.dataset import parquet, strangers
 from lfpstudy.dataset.folder import in_threads
 from lfpstudy.dataset.manifest import Manifest
+from lfpstudy.dataset.predictions import Curves, add_rows
 from lfpstudy.dataset.replay import replayed
-from lfpstudy.dataset.store import EQUILIBRIA, TRAJECTORIES, DamagedFileError, Dataset, is_part
+from lfpstudy.dataset.store import (
+    EQUILIBRIA,
+    KINDS,
+    PREDICTIONS,
+    TRAJECTORIES,
+    DamagedFileError,
+    Dataset,
+    is_part,
+)
 from lfpstudy.errors import InputError
 from lfpstudy.games.equilibrium import Equilibrium
 from lfpstudy.lfp.process import SAMPLER_VERSION
@@ -42,9 +51,10 @@ class Inventory:
     """What the sound files hold. No trajectory is in two stretches."""
 
     equilibria: dict[Cell, Equilibrium] = field(default_factory=dict)
+    predictions: dict[Cell, Curves] = field(default_factory=dict)
     stretches: dict[Cell, list[Stretch]] = field(default_factory=dict)
     unsound: list[str] = field(default_factory=list)  # the other files
-    given_up: set[Cell] = field(default_factory=set)  # whose tasks keep failing in this run
+    given_up: set[tuple[str, Cell]] = field(default_factory=set)  # what keeps failing in this run
 
     @property
     def damaged(self) -> list[str]:
@@ -79,9 +89,10 @@ def take_inventory(dataset: Dataset) -> tuple[Manifest, Inventory]:
     """Raises InputError if a file belongs to another study, or to no study."""
     # A run writes the manifest, then equilibria, then trajectories. Looking in the opposite order,
     # everything that is seen finds what it needs.
-    names = {kind: dataset.part_names(kind) for kind in (TRAJECTORIES, EQUILIBRIA)}
+    names = {kind: dataset.part_names(kind) for kind in reversed(KINDS)}
     survey = _Survey(dataset, dataset.read_manifest())
     survey.add_equilibria(names[EQUILIBRIA])
+    survey.add_predictions(names[PREDICTIONS])
     survey.add_trajectories(names[TRAJECTORIES])
     if found := [f"\n  {dataset.folder}/{name}: {why}" for name, why in survey.strangers.items()]:
         more = f"\n  and {len(found) - _LISTED:,} more" * (len(found) > _LISTED)
@@ -109,6 +120,10 @@ class _Survey:
                         self._note(name, why)
             if name not in self.strangers:
                 self.inventory.equilibria.update(stars)
+
+    def add_predictions(self, names: list[str]) -> None:
+        for _, table in self._parts(names, None):
+            add_rows(self.inventory.predictions, table, self.study.protocol.step)
 
     def add_trajectories(self, names: list[str]) -> None:
         found, repeats = defaultdict(list), {}

@@ -1,4 +1,4 @@
-"""The two Arrow tables of a dataset. docs/datasets.md describes their columns."""
+"""The Arrow tables of a dataset. docs/datasets.md describes their columns."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import fields
@@ -26,6 +26,14 @@ EQUILIBRIA = pa.schema(
     | dict.fromkeys(["value", "gap", "residual", "kappa"], pa.float64())
     | dict.fromkeys(["iterations", "newton_steps"], pa.int64())
     | {"route": pa.string(), "certified": pa.bool_()}
+)
+PREDICTIONS = pa.schema(
+    _CELL
+    | {"neighborhood": pa.string()}
+    | dict.fromkeys(["delta", "log10_T", "log10_se"], _FLOATS)
+    | {"method": pa.string()}
+    | dict.fromkeys(["log10_radius", "log10_settling"], pa.float64())
+    | {"paths": pa.int64(), "final": pa.bool_()}
 )
 TRAJECTORIES = pa.schema(
     _CELL

@@ -10,6 +10,7 @@ from lfpstudy import limits
 from lfpstudy.arrays import Floats, Ints
 from lfpstudy.dataset import parquet
 from lfpstudy.dataset.folder import Location, open_folder
+from lfpstudy.dataset.predictions import Prediction, listed
 from lfpstudy.dataset.replay import replayed
 from lfpstudy.dataset.snapshot import Snapshot
 from lfpstudy.errors import InputError, LfpStudyError
@@ -69,6 +70,21 @@ class Results:
         stars = self._stored.inventory.equilibria
         rows = [parquet.equilibrium_row(cell, stars[cell]) for cell in self._stored.in_order(stars)]
         return pa.concat_tables([parquet.EQUILIBRIA.empty_table(), *rows]).to_pandas()
+
+    def predictions(self) -> "pd.DataFrame":
+        """game, eta, and the columns of `lfpstudy.predict`. These are not measurements."""
+        import pandas as pd
+
+        curves, study = self._stored.predictions, self._stored.manifest
+        rows = [
+            (*cell, *row)
+            for cell in curves
+            for size in study.protocol.neighborhoods
+            for row in listed(
+                curves[cell][size.name], size, self._stored.inventory.equilibria[cell], study.delta
+            )
+        ]
+        return pd.DataFrame(rows, columns=[*CELL, *Prediction._fields])
 
     def payoff(self, game: str) -> Floats:
         return self._stored.payoff(self._name(game)).copy()

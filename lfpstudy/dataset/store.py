@@ -19,7 +19,7 @@ from lfpstudy.study.roster import Game, digest, npy_header
 log = logging.getLogger(__name__)
 
 MANIFESTS = ("study.json", ".study-copy.json")
-EQUILIBRIA, TRAJECTORIES = "equilibria", "trajectories"
+KINDS = EQUILIBRIA, PREDICTIONS, TRAJECTORIES = "equilibria", "predictions", "trajectories"
 
 
 class DamagedFileError(LfpStudyError):
@@ -104,7 +104,7 @@ class Dataset:
 
     def delete_unfinished(self) -> None:
         """Remove the drafts of a run that was killed."""
-        for subfolder in ("", "payoffs/", f"{EQUILIBRIA}/", f"{TRAJECTORIES}/"):
+        for subfolder in ("", "payoffs/", *(f"{kind}/" for kind in KINDS)):
             for name in self.folder.names(subfolder):
                 if is_draft(name):
                     self.folder.delete(subfolder + name)

@@ -19,7 +19,7 @@ class Backend(Protocol):
     def has_room(self) -> bool: ...
 
     def submit(self, ticket: int, payload: bytes) -> None:
-        """Have a worker call `worker.work` on a pickled task."""
+        """Have a worker call `worker.work` with `code_digest()` and a pickled task."""
 
     def wait(self, seconds: float) -> list[Outcome]:
         """The tasks that have ended, as soon as there are any."""

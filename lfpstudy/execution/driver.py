@@ -109,7 +109,7 @@ def _choose_backend(
     workers = checked("workers", workers, count | None)
     if name == "local":
         return local_backend(workers)
-    from lfpstudy.execution.ray_tasks import ray_backend
+    from lfpstudy.execution.ray_backend import ray_backend
 
     return ray_backend(workers, address)
 
@@ -194,7 +194,7 @@ def _compute(
             seconds += sum(piece.seconds for piece in ended.task)
             if ended.data is None:
                 failures.append(f"{ended.task[0]}, after {ATTEMPTS} attempts: {ended.failure}")
-                inventory.given_up.add(ended.task[0].cell)
+                inventory.given_up.add((work.kind, ended.task[0].cell))
                 continue
             writer.write(name := part_name(work.kind, ended.data), ended.data)
             batches.take_note(inventory, ended.task, name, ended.data)

@@ -17,7 +17,11 @@ _FIRST_PAUSE, _LONGEST_PAUSE = 5.0, 60.0  # between plain lines
 class Meter:
     """Counts rows, but measures progress and the time left by their expected cost."""
 
-    def __init__(self, what: str, rows: int, cost: float, *, visible: bool) -> None:
+    def __init__(
+        self, what: str, rows: int = 1, cost: float = 1, *, visible: bool, brief: bool = False
+    ) -> None:
+        """A `brief` meter leaves no closing line."""
+        self._brief = brief
         self._what, self._rows, self._cost, self._visible = what, rows, cost, visible
         self._rows_done, self._cost_done = 0, 0.0
         self._began = self._printed = time.monotonic()
@@ -46,9 +50,15 @@ class Meter:
     ) -> None:
         if not self._bar.disable:
             self._bar.stop()
-        if kind is None:
+        if kind is None and not self._brief:
             elapsed = duration(time.monotonic() - self._began)
             self._print(f"{self._rows_done:,} of {self._rows:,} in {elapsed}")
+
+    def reach(self, done: int, rows: int) -> None:
+        """For rows of equal cost, whose number may grow."""
+        self._rows = self._cost = rows
+        self._bar.update(self._line, total=rows)
+        self.advance(done - self._rows_done, done - self._rows_done)
 
     def advance(self, rows: int, cost: float) -> None:
         now = time.monotonic()

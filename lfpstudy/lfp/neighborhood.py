@@ -25,3 +25,11 @@ class Neighborhood:
             2 * self.size * math.exp(log.min()) for log in (star.log_x, star.log_y)
         )
         return radius_x, radius_y
+
+    def log_radii(self, star: Equilibrium) -> tuple[float, float]:
+        """Finite even where the radii underflow."""
+        log_size = math.log(self.size)
+        if self.kind == "radius":
+            return log_size, log_size
+        log_size += math.log(2)
+        return log_size + float(star.log_x.min()), log_size + float(star.log_y.min())

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from itertools import accumulate
 
 from lfpstudy.arrays import Floats
-from lfpstudy.dataset import parquet
+from lfpstudy.dataset import parquet, predictions
 from lfpstudy.dataset.inventory import Inventory, Stretch
 from lfpstudy.dataset.manifest import Manifest
-from lfpstudy.dataset.store import EQUILIBRIA, TRAJECTORIES
+from lfpstudy.dataset.store import EQUILIBRIA, PREDICTIONS, TRAJECTORIES
 from lfpstudy.planning import cost
-from lfpstudy.planning.tasks import Piece, Simulate, Solve, Task
+from lfpstudy.planning.tasks import Piece, Predict, Simulate, Solve, Task
 from lfpstudy.study.cell import Cell
 from lfpstudy.study.roster import Game
 from lfpstudy.study.spec import Protocol
@@ -39,14 +39,23 @@ def trajectory_seconds(game: Game, eta: float, protocol: Protocol) -> float:
     return cost.trajectory_seconds(game.rows, game.columns, spread, protocol.step, protocol.horizon)
 
 
+def prediction_seconds(game: Game, eta: float, trajectories: float) -> float:
+    spread = (game.high - game.low) / eta
+    return cost.prediction_seconds(game.rows, game.columns, spread, trajectories)
+
+
 def lacking(study: Manifest, inventory: Inventory, payoff: Payoffs, cores: int) -> Work | None:
     """What to compute next, or None once the dataset lacks nothing that can be had."""
-    turns = (missing_equilibria, missing_trajectories)
+    turns = (missing_equilibria, missing_predictions, missing_trajectories)
     works = (missing(study, inventory, payoff, cores) for missing in turns)
     return next((work for work in works if work.rows), None)
 
 
 def take_note(inventory: Inventory, task: Task, file: str, data: bytes) -> None:
+    if isinstance(task[0], Predict):
+        predictions.add_rows(
+            inventory.predictions, parquet.from_parquet(data), task[0].protocol.step
+        )
     if isinstance(task[0], Solve):
         inventory.equilibria.update(parquet.equilibria_in(parquet.from_parquet(data)))
     for piece, row in zip(task, accumulate((each.rows for each in task), initial=0), strict=False):
@@ -60,7 +69,7 @@ def missing_equilibria(study: Manifest, inventory: Inventory, payoff: Payoffs, c
     seconds = {
         cell: cost.solve_seconds(study.games[cell.game].rows, study.games[cell.game].columns)
         for cell in cells
-        if cell not in inventory.equilibria and cell not in inventory.given_up
+        if cell not in inventory.equilibria and (EQUILIBRIA, cell) not in inventory.given_up
     }
     total = sum(seconds.values())
     pieces = (
@@ -68,6 +77,29 @@ def missing_equilibria(study: Manifest, inventory: Inventory, payoff: Payoffs, c
         for cell, each in seconds.items()
     )
     return Work(EQUILIBRIA, _pack(pieces, _task_seconds(total, cores)), len(seconds), total)
+
+
+def missing_predictions(study: Manifest, inventory: Inventory, payoff: Payoffs, cores: int) -> Work:
+    protocol, count, seconds = study.protocol, study.trajectories, {}
+    for cell, star in inventory.equilibria.items():
+        known, game = inventory.predictions.get(cell, {}), study.games[cell.game]
+        suffice = predictions.suffice(known, protocol.neighborhoods, count)
+        if star.certified and not suffice and (PREDICTIONS, cell) not in inventory.given_up:
+            seconds[cell] = prediction_seconds(game, cell.eta, count)
+    aim, total = predictions.aim_for(study.delta, count), sum(seconds.values())
+    pieces = (
+        Predict(
+            cell,
+            payoff(cell.game),
+            study.games[cell.game].digest,
+            each,
+            inventory.equilibria[cell],
+            protocol,
+            aim,
+        )
+        for cell, each in seconds.items()
+    )
+    return Work(PREDICTIONS, _pack(pieces, _task_seconds(total, cores)), len(seconds), total)
 
 
 def missing_trajectories(
@@ -78,7 +110,9 @@ def missing_trajectories(
     gaps = [
         (cell, gap, trajectory_seconds(study.games[cell.game], cell.eta, study.protocol))
         for cell in study.wanted_cells
-        if cell in stars and stars[cell].certified and cell not in inventory.given_up
+        if cell in stars
+        and stars[cell].certified
+        and (TRAJECTORIES, cell) not in inventory.given_up
         for gap in inventory.missing(cell, study.trajectories)
     ]
     total = sum(len(gap) * each for _, gap, each in gaps)

@@ -6,6 +6,7 @@ import numpy as np
 
 from lfpstudy.lfp.process import checkpoints
 from lfpstudy.lfp.step_rule import StepRule
+from lfpstudy.theory.limit_law import STUDY_WORK
 
 
 def trajectory_seconds(m: int, n: int, spread: float, step: StepRule, horizon: int) -> float:
@@ -34,3 +35,15 @@ def setup_seconds(m: int, n: int) -> float:
 
 def solve_seconds(m: int, n: int) -> float:
     return 0.02 + 3e-9 * m * n * min(m, n) + 5e-7 * m * n
+
+
+def prediction_seconds(m: int, n: int, spread: float, trajectories: float) -> float:
+    """Large games fluctuate less, and so take fewer steps, which are dearer."""
+    steps = min(max(16, trajectories), 4_000 / (m + n) ** 0.7) * (200 + 2_000 / (m + n))
+    steps *= max(1, spread / (10 * (m + n) ** 0.5))
+    return min(2e-3 + 1e-9 * steps * (60 + 20 * (m + n) + 0.1 * m * n), STUDY_WORK * 1e-9)
+
+
+def overhead_seconds(cells: int, trajectories: float) -> tuple[float, float]:
+    """For the start-up, and for the report. Neither is shared among cores."""
+    return 2.0, 8 + 4e-3 * cells + 1e-5 * trajectories

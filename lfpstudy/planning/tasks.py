@@ -8,12 +8,13 @@ import pyarrow as pa
 from threadpoolctl import threadpool_limits
 
 from lfpstudy.arrays import Floats
-from lfpstudy.dataset import parquet, strangers
+from lfpstudy.dataset import parquet, predictions, strangers
 from lfpstudy.games.equilibrium import Equilibrium, solve
 from lfpstudy.lfp.process import Process, checkpoints
 from lfpstudy.study.cell import Cell
 from lfpstudy.study.seeds import trajectory_seeds
 from lfpstudy.study.spec import Protocol
+from lfpstudy.theory.limit_law import Aim
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +78,36 @@ class Simulate:
         return parquet.trajectory_rows(self.cell, self.indices, times, names, radii, records)
 
 
-Piece = Solve | Simulate
+@dataclass(frozen=True, eq=False)
+class Predict:
+    """Compute the limit law of one cell."""
+
+    cell: Cell
+    A: Floats
+    digest: str  # of A
+    seconds: float  # expected
+    star: Equilibrium
+    protocol: Protocol
+    aim: Aim
+
+    @property
+    def rows(self) -> int:
+        return 1
+
+    @property
+    def stamp(self) -> strangers.Stamp:
+        return strangers.stamp({self.cell.game: self.digest}, self.protocol)
+
+    def __str__(self) -> str:
+        return f"the predictions for {self.cell}"
+
+    def run(self) -> pa.Table:
+        with threadpool_limits(1):
+            curves = predictions.predict_cell(self.cell, self.A, self.star, self.protocol, self.aim)
+        return predictions.rows(self.cell, curves)
+
+
+Piece = Solve | Predict | Simulate
 Task = Sequence[Piece]  # of one kind
 
 

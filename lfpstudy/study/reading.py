@@ -15,10 +15,10 @@ from lfpstudy.games.families import FAMILIES, SYNONYMS
 from lfpstudy.games.files import ReadOptions
 from lfpstudy.lfp.neighborhood import Neighborhood
 from lfpstudy.lfp.step_rule import StepRule
-from lfpstudy.study import keys
+from lfpstudy.study import file_keys
 from lfpstudy.study.spec import GameFile, Protocol, RandomGames, Study
 from lfpstudy.text import decode
-from lfpstudy.validation import Mistakes, nearest, plain, suggestion
+from lfpstudy.validation import Mistakes, nearest, plain, settings, suggestion
 
 StudySource = str | os.PathLike[str] | Mapping[str, Any]
 
@@ -34,6 +34,22 @@ def read_study(source: StudySource) -> Study:
         return _interpret(source, Path(), "the study")
     path = Path(source).expanduser()
     return _interpret(_read_toml(path), path.parent, str(path))
+
+
+def read_step(step: Mapping[str, Any] | None) -> StepRule:
+    """From an argument that is spelled as the study's key is."""
+    mistakes = Mistakes()
+    found = mistakes.check(
+        file_keys.Step, _table({} if step is None else step, "step", mistakes), "step: "
+    )
+    if mistakes or not found:
+        raise InputError("; ".join(mistakes))
+    return found.rule
+
+
+def read_neighborhoods(radius: Any, interior: Any) -> tuple[Neighborhood, ...]:
+    given = {k: v for k, v in {"radius": radius, "interior": interior}.items() if v is not None}
+    return settings(file_keys.Neighborhoods, **given or file_keys.DEFAULT_NEIGHBORHOODS).ordered
 
 
 def _read_toml(path: Path) -> dict[str, Any]:
@@ -61,23 +77,20 @@ def _read_toml(path: Path) -> dict[str, Any]:
 
 
 def _interpret(document: Mapping[str, Any], folder: Path, source: str) -> Study:
-    mistakes = Mistakes([*keys.TopLevel.model_fields, *_TABLES])
+    mistakes = Mistakes([*file_keys.TopLevel.model_fields, *_TABLES])
     table = _table(document, "the study", mistakes)
-    top = mistakes.check(keys.TopLevel, table, "", also=_TABLES)
-    step = mistakes.check(keys.Step, _table(table.get("step", {}), "step", mistakes), "step: ")
+    top = mistakes.check(file_keys.TopLevel, table, "", also=_TABLES)
+    step = mistakes.check(file_keys.Step, _table(table.get("step", {}), "step", mistakes), "step: ")
     sizes = mistakes.check(
-        keys.Neighborhoods,
-        _table(table.get("neighborhoods", keys.DEFAULT_NEIGHBORHOODS), "neighborhoods", mistakes),
+        file_keys.Neighborhoods,
+        _table(
+            table.get("neighborhoods", file_keys.DEFAULT_NEIGHBORHOODS), "neighborhoods", mistakes
+        ),
         "neighborhoods: ",
     )
     entries = _entries(table.get("games", []), folder, mistakes)
     if top and step and sizes and not mistakes:
-        neighborhoods = (
-            *(Neighborhood("interior", size) for size in sorted(sizes.interior, reverse=True)),
-            *(Neighborhood("radius", size) for size in sorted(sizes.radius, reverse=True)),
-        )
-        rule = StepRule(step.c, step.power)
-        protocol = Protocol(top.seed, top.horizon, rule, top.start, neighborhoods)
+        protocol = Protocol(top.seed, top.horizon, step.rule, top.start, sizes.ordered)
         study = Study(protocol, entries, tuple(top.eta), top.trajectories, tuple(top.delta))
         _check_whole(study, mistakes)
         if not mistakes:
@@ -128,9 +141,9 @@ def _random_games(table: dict[str, Any], where: str, mistakes: Mistakes) -> Rand
             f"{where}unknown family {table['family']!r}; {suggestion(family, FAMILIES)}"
         )
         return None
-    own = keys.FamilyEntry.model_fields
+    own = file_keys.FamilyEntry.model_fields
     given = {key: value for key, value in table.items() if key in own}
-    entry = mistakes.check(keys.FamilyEntry, {"name": family, **given}, where)
+    entry = mistakes.check(file_keys.FamilyEntry, {"name": family, **given}, where)
     parameters = mistakes.check(FAMILIES[family], table, where, also=own)
     if entry is None or parameters is None:
         return None
@@ -142,7 +155,9 @@ def _game_file(
 ) -> GameFile | None:
     name = PureWindowsPath(str(table["file"])).stem
     options = {key: value for key, value in table.items() if key in ReadOptions.model_fields}
-    entry = mistakes.check(keys.FileEntry, {"name": name, **table}, where, ReadOptions.model_fields)
+    entry = mistakes.check(
+        file_keys.FileEntry, {"name": name, **table}, where, ReadOptions.model_fields
+    )
     reading = mistakes.check(ReadOptions, options, where)
     if entry is None or reading is None:
         return None

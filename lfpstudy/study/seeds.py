@@ -18,6 +18,11 @@ def game_generator(seed: int, game: str) -> np.random.Generator:
     return np.random.Generator(np.random.PCG64(_sequence("payoffs", seed, game)))
 
 
+def prediction_generator(seed: int, cell: Cell) -> np.random.Generator:
+    sequence = _sequence("limit law", seed, cell.game, float(cell.eta).hex())
+    return np.random.Generator(np.random.SFC64(sequence))
+
+
 def trajectory_seeds(seed: int, cell: Cell, indices: range) -> Words:
     """Three words for each trajectory. Philox is counter-based: trajectory k takes its block k."""
     sequence = _sequence("plays", seed, cell.game, float(cell.eta).hex())

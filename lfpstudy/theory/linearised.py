@@ -5,11 +5,10 @@ They are not proved. docs/analysis.md states them.
 
 import math
 
-import numpy as np
-
 from lfpstudy.arrays import Floats
 from lfpstudy.games.equilibrium import Equilibrium
 from lfpstudy.lfp.step_rule import StepRule
+from lfpstudy.theory.modes import Modes
 
 
 def limiting_slope(step: StepRule) -> float:
@@ -17,7 +16,7 @@ def limiting_slope(step: StepRule) -> float:
     return math.nan if step.power == 1 and step.c <= 0.5 else -step.power
 
 
-def _variance(step: StepRule) -> float:
+def variance(step: StepRule) -> float:
     """v such that the iterate's covariance tends to v·Σ / t**power."""
     if step.power < 1:
         return step.c**step.power / 2
@@ -26,12 +25,12 @@ def _variance(step: StepRule) -> float:
 
 def predicted_constant(A: Floats, eta: float, star: Equilibrium, step: StepRule) -> float:
     """The limit of t**power · E[Δₜ]."""
-    return _variance(step) * eta * ((sum(A.shape) - 2) / 2 + _coupling(A, eta, star))
+    return variance(step) * eta * ((sum(A.shape) - 2) / 2 + _coupling(A, eta, star))
 
 
 def settling_time(A: Floats, eta: float, star: Equilibrium, step: StepRule) -> float:
     """When the predicted variance of the logits has fallen to 1. Linearising fails before it."""
-    return (_variance(step) * _coupling(A, eta, star)) ** (1 / step.power)
+    return (variance(step) * _coupling(A, eta, star)) ** (1 / step.power)
 
 
 def _coupling(A: Floats, eta: float, star: Equilibrium) -> float:
@@ -41,27 +40,13 @@ def _coupling(A: Floats, eta: float, star: Equilibrium) -> float:
     return float(star.y @ (centred / eta) ** 2 @ star.x)
 
 
-def entry_scale(star: Equilibrium, radius_x: float, radius_y: float, step: StepRule) -> float:
-    """The time at which both expected distances have fallen to their radii. May be infinite."""
-    if min(radius_x, radius_y) == 0:
-        return math.inf
-    spread = max(_spread(star.x) / radius_x, _spread(star.y) / radius_y)
-    with np.errstate(over="ignore"):
-        return float((2 / np.pi * _variance(step) * np.float64(spread) ** 2) ** (1 / step.power))
+def slope_variance(A: Floats, eta: float, star: Equilibrium, step: StepRule, width: float) -> float:
+    """That of a late slope from t to width·t, times the number of trajectories.
 
-
-def predicted_hitting_time(scale: float, actions: int, delta: float, step: StepRule) -> float:
-    """A rough T(δ) from `entry_scale`, for planning. `actions` is m + n.
-
-    Fewer actions make the distance fluctuate more. The factor is a fit to measurements at δ = 0.05:
-    1.2 on 100×200, 2 to 3 on 10×20 and 5×8, and 7 on 2×2.
+    The gap is a sum of squared normal variables, weighted by 1 + σₖ² in each pair of modes.
     """
-    excess = 10 / max(actions - 2, 1) ** 0.68 * math.log(delta) / math.log(0.05)
-    return scale * (1 + excess) ** (1 / step.power)
-
-
-def _spread(strategy: Floats) -> float:
-    """Σ √(pᵢ(1 − pᵢ)), accurate when one pᵢ rounds to 1."""
-    complement, top = 1 - strategy, strategy.argmax()
-    complement[top] = np.delete(strategy, top).sum()
-    return float(np.sqrt(strategy * complement).sum())
+    modes, count = Modes(A, eta, star), sum(A.shape) - 2
+    gram = modes.M @ modes.M.T if len(modes.M) < modes.M.shape[1] else modes.M.T @ modes.M
+    total, squares = count + 2 * modes.coupling, count + 4 * modes.coupling + 2 * (gram**2).sum()
+    correlation = width ** (1 - 2 * step.c) if step.power == 1 else 0
+    return float(4 * squares / max(total, 1) ** 2 * (1 - correlation)) / math.log(width) ** 2

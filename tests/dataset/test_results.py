@@ -148,7 +148,13 @@ def test_an_odd_name_is_data_and_never_a_path(inline, tmp_path, name):
     assert set(r.gaps().game) == set(r.equilibria().game) == {f"{name}-0", f"{name}-1"}
     assert r.payoff(f"{name}-1").shape == (3, 5)
     folders = {path.parent.relative_to(tmp_path).as_posix() for path in tmp_path.rglob("*.*")}
-    assert folders == {"out", "out/payoffs", "out/equilibria", "out/trajectories"}
+    assert folders == {
+        "out",
+        "out/payoffs",
+        "out/equilibria",
+        "out/predictions",
+        "out/trajectories",
+    }
 
 
 def test_the_smallest_study(inline, tmp_path):

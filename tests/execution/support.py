@@ -36,7 +36,8 @@ DEADLINE = 240  # seconds; only a hang reaches it
 def table(folder, kind="trajectories"):
     """Every stored row, sorted, as a reader that knows nothing of lfpstudy sees it."""
     rows = pyarrow.dataset.dataset(f"{folder}/{kind}").to_table()
-    keys = [key for key in ("game", "eta", "trajectory") if key in rows.column_names]
+    last = {"trajectories": ["trajectory"], "predictions": ["neighborhood"]}.get(kind, [])
+    keys = ["game", "eta", *last]
     return rows.sort_by([(key, "ascending") for key in keys])
 
 

@@ -8,7 +8,7 @@ from lfpstudy import InputError, LfpStudyError, run
 from lfpstudy.execution import local
 from lfpstudy.execution.scheduler import Scheduler
 from lfpstudy.planning import batches
-from tests.execution.support import STUDY, assert_same_data, parts
+from tests.execution.support import STUDY, assert_same_data, parts, table
 
 
 def test_two_workers_and_other_batches_give_the_bits_of_one(clean, tmp_path, monkeypatch):
@@ -16,6 +16,7 @@ def test_two_workers_and_other_batches_give_the_bits_of_one(clean, tmp_path, mon
     run(STUDY | {"eta": [0.5, 2]}, tmp_path, workers=2)
     assert len(parts(tmp_path)) > len(parts(clean))
     assert_same_data(tmp_path, clean)
+    assert table(tmp_path, "predictions").equals(table(clean, "predictions"))
 
 
 def test_a_script_needs_no_main_guard_and_workers_import_little(launch, clean, tmp_path):
@@ -46,7 +47,7 @@ def test_a_killed_worker_costs_only_its_task(clean, tmp_path, monkeypatch, caplo
     monkeypatch.setattr(local._Worker, "send", send_and_kill)
     run(STUDY, tmp_path, workers=2)
     assert "a task will run again: its worker died with exit code -9" in caplog.text
-    assert sum(sent) == 4 + 96 + sent[7]
+    assert sum(sent) == 4 + 4 + 96 + sent[7]
     assert_same_data(tmp_path, clean)
 
 

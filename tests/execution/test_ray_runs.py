@@ -5,7 +5,7 @@ import pytest
 from lfpstudy import run
 from lfpstudy.execution.writer import Writer
 from lfpstudy.planning import batches
-from tests.execution.support import STUDY, STUDY_TEXT, assert_same_data
+from tests.execution.support import STUDY, STUDY_TEXT, assert_same_data, table
 
 
 def test_its_own_ray_twice_in_one_process(launch, clean, tmp_path):
@@ -44,6 +44,7 @@ def test_a_cluster_by_address_and_after_losing_a_node(
     program = launch(*command.split())
     assert program.wait() == 0, program.output
     assert_same_data(tmp_path / "whole", clean)
+    assert table(tmp_path / "whole", "predictions").equals(table(clean, "predictions"))
 
     (doomed,), write, written = cluster.worker_nodes, Writer.write, []
 

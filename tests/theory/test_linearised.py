@@ -18,7 +18,6 @@ def test_values_on_the_paper_instance():
     constant = linearised.predicted_constant(PAPER_MATRIX, 10.0, star, PAPER_STEP)
     assert constant == pytest.approx(1989.4, abs=0.1)
     assert theorem.constant(star, 10.0, *radii, PAPER_STEP) == pytest.approx(55_218, abs=1)
-    assert linearised.entry_scale(star, *radii, PAPER_STEP) == pytest.approx(1.1e7 / 1.2, rel=0.02)
     assert math.isnan(theorem.constant(star, 10.0, 0.1, 0.1, PAPER_STEP))
     assert math.isnan(theorem.constant(star, 10.0, *radii, StepRule(1, 1)))
 
@@ -37,4 +36,12 @@ def test_no_prediction_for_small_c():
     star, step = equilibrium(LOPSIDED, 1.0), StepRule(0.5, 1)
     assert math.isnan(linearised.limiting_slope(step))
     assert math.isnan(linearised.predicted_constant(LOPSIDED, 1.0, star, step))
-    assert math.isnan(linearised.entry_scale(star, 0.1, 0.1, step))
+
+
+def test_the_predicted_spread_of_slopes():
+    star, t = equilibrium(LOPSIDED, 0.3), [4_000, 20_000]
+    means = run(Process(LOPSIDED, 0.3), 20_000, t).gap.reshape(200, 100, 2).mean(axis=1)
+    measured = 100 * np.var(np.diff(np.log(means)) / np.log(5), ddof=1)
+    predicted = linearised.slope_variance(LOPSIDED, 0.3, star, PAPER_STEP, 5)
+    assert abs(measured / predicted - 1) < 3 * math.sqrt(2 / 199)
+    assert abs(measured / (predicted / 2) - 1) > 3 * math.sqrt(2 / 199)  # broken: one end only

@@ -5,12 +5,13 @@ after the horizon, so what is seen of L is only a lower bound.
 """
 
 import math
+from bisect import bisect_left
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.stats import beta, binom
+from scipy.special import betainc
 
 from lfpstudy import limits
 from lfpstudy.analysis.estimators.jackknife import TAIL
@@ -18,8 +19,8 @@ from lfpstudy.arrays import Floats, Ints
 
 RESOLVED, UNREACHABLE = "resolved", "too small to reach"
 SHORT, FEW = "horizon too short", "too few trajectories"
-WATCH = 4  # a time is trusted only if the run is this many times as long
-_ROOM = 1.25  # in a suggested horizon, for the noise of the next run
+WATCH = 4  # without a trusted prediction, a run must be this many times as long as T
+ROOM = 1.25  # in a suggested horizon, for the noise of the next run
 _CURVE_POINTS = 21
 
 
@@ -40,32 +41,33 @@ class Stay(NamedTuple):
     high: Floats
 
 
-def hitting_time(
-    stays_from: Floats, horizon: int, delta: float, predicted: float = math.nan
-) -> HittingTime:
-    """One row, from sorted times. `predicted`, a guess at `high`, informs only the advice."""
-    count = len(stays_from)
-    lower, upper = _ranks(count, delta)
-    high = float(stays_from[min(upper, count) - 1])
-    short, few = WATCH * high > horizon, upper > count
+def hitting_time(stays_from: Floats, delta: float, watched: float) -> HittingTime:
+    """From sorted times. It is resolved if its upper limit exists and is at most `watched`."""
+    low, high = limits_of(stays_from, delta)
+    short, few = high > watched, len(stays_from) < trajectories_for(delta)
     lacking = [SHORT] * short + [FEW] * few
-    # If trajectories were still leaving near the end, they say little of when they will stop.
-    expected = np.fmax(high, predicted) if 2 * high > horizon else high
     return HittingTime(
         delta=delta,
         estimate=math.nan if lacking else quantile(stays_from, 1 - delta),
-        low=float(stays_from[lower - 1]) if lower else 0.0,
+        low=low,
         high=math.nan if lacking else high,
         status=" and ".join(lacking) or RESOLVED,
-        needed_horizon=horizon_for(expected) if short else math.nan,
+        needed_horizon=rounded_up(WATCH * ROOM * high) if short else math.nan,
         needed_trajectories=float(trajectories_for(delta)) if few else math.nan,
     )
 
 
-def stay(stays_from: Floats, horizon: int, T: Ints) -> Stay:
-    """The band is that of Dvoretzky, Kiefer and Wolfowitz."""
+def limits_of(ordered: Floats, delta: float) -> tuple[float, float]:
+    """The order statistics around the quantile. Too small a sample gives 0 and its largest."""
+    count = len(ordered)
+    lower, upper = (binomial_quantile(level, count, 1 - delta) for level in (TAIL, 1 - TAIL))
+    return float(ordered[lower - 1]) if lower else 0.0, float(ordered[min(upper, count - 1)])
+
+
+def stay(stays_from: Floats, T: Ints, watched: float) -> Stay:
+    """The band is that of Dvoretzky, Kiefer and Wolfowitz, with no lower limit after `watched`."""
     stay, width = share_by(stays_from, T), math.sqrt(-math.log(TAIL) / (2 * len(stays_from)))
-    low = np.where(horizon >= WATCH * T, np.maximum(stay - width, 0), np.nan)
+    low = np.where(watched >= T, np.maximum(stay - width, 0), np.nan)
     return Stay(T, stay, low, np.minimum(stay + width, 1))
 
 
@@ -103,27 +105,14 @@ def trajectories_for(delta: float) -> int:
     return math.ceil(min(math.log(TAIL) / math.log1p(-delta), 1e300))
 
 
-def horizon_for(time: float) -> float:
-    """A round horizon that should resolve a T(δ) near `time`."""
-    needed = WATCH * _ROOM * time
-    if needed >= limits.MAX_HORIZON:
+def rounded_up(horizon: float) -> float:
+    """To two figures, and at most what a study may have."""
+    if horizon >= limits.MAX_HORIZON:
         return float(limits.MAX_HORIZON)
-    unit = 10.0 ** math.floor(math.log10(needed))
-    return math.ceil(needed / unit) * unit
+    unit = 10.0 ** max(math.floor(math.log10(max(horizon, 1))) - 1, 0)
+    return math.ceil(horizon / unit) * unit
 
 
 @lru_cache(1024)
-def tail_of_upper_limit(count: int, delta: float) -> float:
-    """δ′ such that, nine times in ten, the upper limit for T(δ) comes out below T(δ′)."""
-    count = max(count, trajectories_for(delta))
-    if count > limits.MAX_TRAJECTORIES:
-        return delta
-    upper = min(_ranks(count, delta)[1], count)
-    return float(beta.ppf(0.1, count + 1 - upper, upper))
-
-
-@lru_cache(1024)
-def _ranks(count: int, delta: float) -> tuple[int, int]:
-    """The order statistics, from 1, that enclose the quantile. 0 and count + 1 mean none."""
-    lower, upper = binom.ppf([TAIL, 1 - TAIL], count, 1 - delta)
-    return int(lower), int(upper) + 1
+def binomial_quantile(level: float, count: int, chance: float) -> int:
+    return bisect_left(range(count), level, key=lambda k: betainc(count - k, k + 1, 1 - chance))

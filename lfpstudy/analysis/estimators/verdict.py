@@ -11,6 +11,7 @@ from lfpstudy.lfp.step_rule import StepRule
 
 ASYMPTOTIC, NOT_YET, INCONCLUSIVE = "asymptotic", "not yet asymptotic", "inconclusive"
 NO_PREDICTION, NO_GAP, NEARLY_PURE = "no prediction", "no gap", "nearly pure"
+MARGIN = 0.1
 _NONE: Any = math.nan
 _FEW_PLAYS = 3  # a study that expects fewer of some kind may well see none
 _VOTERS = 7  # sliding windows that start within the width of one

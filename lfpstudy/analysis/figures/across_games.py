@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 from lfpstudy.analysis.estimators import hitting
 from lfpstudy.analysis.estimators.hitting import censored_quantile
 from lfpstudy.analysis.figures import style
+from lfpstudy.analysis.figures.staying import NO_NEIGHBORHOODS, zero_note
 from lfpstudy.analysis.figures.style import GREY, REFERENCE, themed
-from lfpstudy.analysis.figures.times import NO_NEIGHBORHOODS, zero_note
 from lfpstudy.analysis.tables import Tables, best_resolved
 from lfpstudy.study.cell import CELL
 from lfpstudy.units import counted, number
@@ -68,36 +68,26 @@ def dependence(tables: Tables) -> Figure:
 
 @themed
 def radius(tables: Tables) -> Figure:
-    """T(δ) against the smaller radius, and against its rough prediction, for one δ."""
+    """Measured T(δ) against the smaller radius, for one δ."""
     style.require(tables.hitting_times, NO_NEIGHBORHOODS)
     delta = best_resolved(tables.hitting_times)["delta"].iloc[0]
     every = tables.hitting_times[tables.hitting_times["delta"] == delta]
     rows = every[every["status"] != hitting.UNREACHABLE]
     style.require(rows, "every neighborhood is too small to reach")
     rows = rows.assign(radius=np.minimum(rows["radius_x"], rows["radius_y"]))
-    against = {"radius": r"radius, $\min(r_x, r_y)$"}
-    if (rows["predicted"] > 0).any():
-        against["predicted"] = f"predicted $T({delta:g})$"
-    figure, (axes,) = style.grid(1, len(against), sharey=True)
+    figure, (axes,) = style.panels([""], r"radius, $\min(r_x, r_y)$", f"measured $T({delta:g})$")
     palette, entries = _group_colours(rows)
-    axes[0].set_ylabel(f"$T({delta:g})$")
-    for panel, (name, label) in zip(axes, against.items(), strict=True):
-        for colour, games in rows.groupby(rows["group"].map(palette), sort=False):
-            x = games[name].clip(lower=1) if name == "predicted" else games[name]
-            style.points(panel, x, *style.times(games, "estimate", "low"), colour, len(rows))
-        panel.set_xlabel(label)
-    for panel in axes:
-        style.log_scale(panel, "xy")
+    for colour, games in rows.groupby(rows["group"].map(palette), sort=False):
+        times = style.times(games, "estimate", "low")
+        style.points(axes, games["radius"], *times, colour, len(rows))
+    style.log_scale(axes, "xy")
     if rows["estimate"].isna().any():
         entries["lower bound"] = style.marker("^")
     if len(known := rows[rows["estimate"] > 1]) and not np.isnan(tables.limit):
         power = 2 / tables.limit
         r, T = np.exp(np.log(known[["radius", "estimate"]]).mean())
-        _reference(axes[0], (r, T), (2 * r, T * 2**power), REFERENCE)
+        _reference(axes, (r, T), (2 * r, T * 2**power), REFERENCE)
         entries[f"slope {number(power)}"] = REFERENCE
-        if len(axes) > 1:
-            entries["as predicted"] = REFERENCE | {"linestyle": ":"}
-            _reference(axes[1], (T, T), (2 * T, 2 * T), entries["as predicted"])
     left_out = len(every) - len(rows)
     note = f"Without {counted(left_out, 'neighborhood')} too small to reach."
     style.legend(figure, entries, zero_note(rows) + ([note] if left_out else []))

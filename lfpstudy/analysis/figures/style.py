@@ -148,13 +148,17 @@ def marker(shape: str, colour: Any = INK) -> dict[str, Any]:
     return {"marker": shape, "linestyle": "", "color": colour, "markerfacecolor": fill}
 
 
+def marker_size(crowd: int) -> float:
+    return float(np.clip(13 / crowd**0.28, 1.5, 5))
+
+
 def points(axes: Axes, x: Any, value: pd.Series, low: pd.Series, colour: Any, crowd: int) -> None:
     """Dots for the values that are known, and hollow triangles at `low` for the others."""
     x, known = np.asarray(x), value.notna().to_numpy()
     look: dict[str, Any] = {
         "color": colour,
         "linestyle": "",
-        "markersize": float(np.clip(13 / crowd**0.28, 1.5, 5)),
+        "markersize": marker_size(crowd),
         "alpha": 1 if crowd < 300 else 0.6,
         "rasterized": crowd > 2_000,
     }
@@ -187,6 +191,15 @@ def log_scale(axes: Axes, which: str) -> None:
             if name == "y":
                 say(axes, "nothing above 0 to draw")
         axes.set(**{f"{name}scale": "log"})
+
+
+def exponent_scale(axes: Axes) -> None:
+    """For a y that is the power of ten of a number, from 0 into the hundreds or beyond."""
+    axes.set_yscale("symlog", linthresh=1, linscale=0.2)
+    axes.set_ylim(bottom=0)
+    steps = (1, 3) if axes.get_ylim()[1] < 1e4 else (1,)
+    axes.yaxis.set_major_locator(ticker.SymmetricalLogLocator(base=10, linthresh=1, subs=steps))
+    axes.yaxis.set_major_formatter(lambda value, _: "10" + f"{value:.0f}".translate(_SUPERSCRIPTS))
 
 
 def say(axes: Axes, text: str) -> None:

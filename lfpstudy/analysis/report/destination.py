@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from lfpstudy.analysis import figures
 from lfpstudy.analysis.schemas import TABLES
 from lfpstudy.dataset.folder import Folder, Location, open_folder
-from lfpstudy.dataset.outputs import Outputs, looks_ours
+from lfpstudy.dataset.owned_files import Outputs, looks_ours
 from lfpstudy.errors import InputError
 
 PAGE = "index.html"

@@ -11,7 +11,8 @@ from lfpstudy.analysis.report.phrases import in_cells, interval, listed, median,
 from lfpstudy.analysis.tables import Tables
 from lfpstudy.lfp.step_rule import PAPER_STEP
 from lfpstudy.study.cell import CELL, POOL
-from lfpstudy.units import counted, number
+from lfpstudy.theory.curve import TRUSTED
+from lfpstudy.units import counted, number, power_of_ten
 
 _MOST_GROUPS, _MOST_NEIGHBORHOODS = 3, 4  # that get a sentence each
 _FEW_TRAJECTORIES, _FEW_RARE_PLAYS = 100, 100
@@ -140,7 +141,7 @@ def _hitting_times(tables: Tables) -> Iterator[str]:
         resolved = every[every["status"] == hitting.RESOLVED]
         if len(resolved) and resolved["delta"].min() > rows["delta"].iloc[0]:
             sentences.append(_hitting_time(every[every["delta"] == resolved["delta"].min()], ""))
-        yield " ".join(sentences)
+        yield " ".join([*sentences, *_predicted(rows)])
     if more := len(names[_MOST_NEIGHBORHOODS:]):
         yield f"The tables have T(δ) for {counted(more, 'more neighborhood')}."
 
@@ -164,6 +165,33 @@ def _hitting_time(rows: pd.DataFrame, neighborhood: str) -> str:
     )
 
 
+def _predicted(rows: pd.DataFrame) -> Iterator[str]:
+    """Beside the measurement where there is one, and in its place where there is none."""
+    trusted, unresolved = rows["trust"] == TRUSTED, rows["estimate"].isna()
+    if len(both := rows[trusted].dropna(subset="ratio")):
+        first = both.iloc[0]
+        ratio = with_interval(first["ratio"], first["ratio_low"], first["ratio_high"], ".2f")
+        if len(both) > 1:
+            ratio = (
+                f"{both['ratio'].median():.2f} in the median (range {span(both['ratio'], '.2f')})"
+            )
+        where = (
+            f"Where the limit law is trusted,{in_cells(len(both), len(rows))},"
+            if len(rows) > 1
+            else "The limit law is trusted, and"
+        )
+        yield f"{where} measured over predicted is {ratio}."
+    is_bound = rows["trust"].str.startswith("lower bound")
+    for chosen, wording in (
+        (trusted, "Not measured but predicted{}: {}."),
+        (~trusted & ~is_bound, "Not measured, and with a prediction that is not trusted{}: {}."),
+        (is_bound, "Not measured, and predicted only as a lower bound{}: {}."),
+    ):
+        if len(exponents := rows.loc[chosen & unresolved, "predicted_log10"].dropna()):
+            ends = dict.fromkeys(map(power_of_ten, (exponents.min(), exponents.max())))
+            yield wording.format(in_cells(len(exponents), len(rows)), " to ".join(ends))
+
+
 def _from_the_start(rows: pd.DataFrame) -> Iterator[str]:
     if len(zeros := rows[rows["estimate"] == 0]):
         delta = zeros["delta"].min()
@@ -176,7 +204,7 @@ def _from_the_start(rows: pd.DataFrame) -> Iterator[str]:
 
 def _shortfalls(rows: pd.DataFrame) -> Iterator[str]:
     if len(short := rows["needed_horizon"].dropna()):
-        advice = "try" if rows["predicted"].notna().all() else "it takes at least"
+        advice = "try" if rows["predicted_log10"].notna().all() else "it takes at least"
         needed = number(short.max())
         if len(short) > 2 and short.max() > (half := short.quantile(0.5, "higher")):
             needed = f"{number(half)} for half of them and {needed} for all"

@@ -71,8 +71,11 @@ def _overview(tables: Tables) -> pd.DataFrame:
             key: phrases.median(games["estimate"], games["low"])
             for key, games in times.groupby(POOL)
         }
+        keys = list(rows[POOL].itertuples(index=False))
         label = f"median T({times['delta'].iloc[0]:g}), {times['neighborhood'].iloc[0]}"
-        overview[label] = [medians[key] for key in rows[POOL].itertuples(index=False)]
+        overview[f"{label}: measured"] = [medians[key] for key in keys]
+        predicted = {key: phrases.predicted(games) for key, games in times.groupby(POOL)}
+        overview["predicted"] = [predicted[key] for key in keys]
     return pd.DataFrame(overview)
 
 

@@ -3,10 +3,12 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
-from lfpstudy.analysis.estimators.hitting import censored_quantile
-from lfpstudy.units import number
+from lfpstudy.analysis.estimators.hitting import censored_quantile, quantile
+from lfpstudy.theory.curve import TRUSTED
+from lfpstudy.units import number, power_of_ten
 
 
 def written(value: float, digits: str | None = None) -> str:
@@ -37,6 +39,16 @@ def median(values: pd.Series, lows: pd.Series) -> str:
     if is_bound:
         return f"at least {number(value)}" if value else "unknown"
     return number(value)
+
+
+def predicted(rows: pd.DataFrame) -> str:
+    """The median prediction, marked if most of them are not trusted."""
+    exponent = quantile(np.sort(rows["predicted_log10"]), 0.5)
+    if math.isnan(exponent) or (rows["trust"] == TRUSTED).mean() >= 0.5:
+        return power_of_ten(exponent)
+    if rows["trust"].str.startswith("lower bound").any():
+        return f"at least {power_of_ten(exponent)}"
+    return f"{power_of_ten(exponent)} (not trusted)"
 
 
 def in_cells(count: int, total: int) -> str:

@@ -5,7 +5,9 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, Field, PlainValidator
 
 from lfpstudy import limits
+from lfpstudy.lfp.neighborhood import Neighborhood
 from lfpstudy.lfp.process import Start
+from lfpstudy.lfp.step_rule import StepRule
 from lfpstudy.validation import DISTINCT, ONE_OR_MORE, Count, Fraction, Positive, Settings, Whole
 
 
@@ -31,14 +33,18 @@ def _name(name: str) -> str:
     return name
 
 
+Seed = Annotated[Whole, Field(ge=0)]
+DEFAULT_DELTAS = (0.5, 0.1, 0.05)
+
+
 class TopLevel(Settings):
-    seed: Annotated[Whole, Field(ge=0)]
+    seed: Seed
     eta: Annotated[list[Positive], Field(min_length=1), ONE_OR_MORE, DISTINCT]
     trajectories: Annotated[Count, Field(le=limits.MAX_TRAJECTORIES)]
     horizon: Annotated[Count, Field(le=limits.MAX_HORIZON)]
     start: Annotated[Start, PlainValidator(_start)] = "paper"
     delta: Annotated[list[Fraction], Field(min_length=1), ONE_OR_MORE, DISTINCT] = Field(
-        [0.5, 0.1, 0.05]
+        list(DEFAULT_DELTAS)
     )
 
 
@@ -46,10 +52,21 @@ class Step(Settings):
     c: Annotated[float, Field(ge=1 / limits.MAX_STEP_C, le=limits.MAX_STEP_C)] = 2.0
     power: Annotated[float, Field(gt=0.5, le=1)] = 1.0
 
+    @property
+    def rule(self) -> StepRule:
+        return StepRule(self.c, self.power)
+
 
 class Neighborhoods(Settings):
     interior: Annotated[list[Fraction], ONE_OR_MORE, DISTINCT] = Field([])
     radius: Annotated[list[Positive], ONE_OR_MORE, DISTINCT] = Field([])
+
+    @property
+    def ordered(self) -> tuple[Neighborhood, ...]:
+        return (
+            *(Neighborhood("interior", size) for size in sorted(self.interior, reverse=True)),
+            *(Neighborhood("radius", size) for size in sorted(self.radius, reverse=True)),
+        )
 
 
 DEFAULT_NEIGHBORHOODS = {"interior": [0.5], "radius": [0.3, 0.1]}

@@ -1,0 +1,1 @@
+"""One game from an array, with no study file and no folder."""

@@ -1,0 +1,63 @@
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from lfpstudy import InputError, predict
+from lfpstudy.cli import main
+from lfpstudy.execution import progress
+
+A = [[2, -1], [-1, 1]]
+COLUMNS = ["neighborhood", "radius_x", "radius_y", "delta", "log10_T", "log10_se", "trust"]
+
+
+def test_defaults_are_those_of_a_study_file():
+    table = predict(A, 1, precision=0.05)
+    assert list(table) == COLUMNS
+    assert list(table["neighborhood"][::3]) == ["interior=0.5", "radius=0.3", "radius=0.1"]
+    assert list(table["delta"]) == [0.5, 0.1, 0.05] * 3
+    assert (np.log(10) * table["log10_se"]).between(0.005, 0.05).all()
+    np.testing.assert_allclose(table["log10_T"][6:].values - table["log10_T"][3:6], np.log10(9))
+    assert table.equals(predict(pd.DataFrame(A), np.float32(1), precision=0.05))
+    assert not table.equals(predict(A, 1, precision=0.05, seed=1))
+    assert set(predict(A, 1, radius=np.array([0.2]))["neighborhood"]) == {"radius=0.2"}
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"delta": 1e-4}, "delta must be at least 0.001"),
+        ({"radius": [0.1, -1]}, "radius must be above 0"),
+        ({"interior": 1}, "interior must be below 1"),
+        ({"step": {"C": 1, "pwer": 1}}, "did you mean 'power'"),
+        ({"step": 2}, "step must be a table"),
+        ({"precision": 0}, "precision must lie between 0 and 1"),
+        ({"seed": -1}, "seed must be at least 0"),
+    ],
+)
+def test_mistakes_are_named(options, message):
+    with pytest.raises(InputError, match=message):
+        predict(A, 1, **options)
+
+
+def test_only_long_work_shows_progress(capsys, monkeypatch):
+    monkeypatch.setattr(progress, "_FIRST_PAUSE", 1e6)
+    predict(A, 1, precision=0.1)
+    assert capsys.readouterr().err == ""
+    monkeypatch.setattr(progress, "_FIRST_PAUSE", 0)
+    predict(A, 1, precision=0.1)
+    assert capsys.readouterr().err.startswith("Paths: ")
+
+
+def test_the_command(tmp_path, capsys):
+    (tmp_path / "game.csv").write_text("2,-1\n-1,1\n")
+    command = ["predict", str(tmp_path / "game.csv"), "--eta", "1", "--delta", "0.2"]
+    assert main([*command, "--radius", "0.01", "--radius", "5", "--json"]) == 0
+    never_out, row = json.loads(capsys.readouterr().out)
+    assert never_out["log10_T"] is None
+    assert row == predict(A, 1, radius=0.01, delta=0.2).iloc[0].to_dict()
+    assert main([*command, "--interior", "0.5", "--power", "0.75"]) == 0
+    text = capsys.readouterr().out
+    assert "lower bound" in text
+    assert "not measurements" in text
