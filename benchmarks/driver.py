@@ -12,15 +12,15 @@ import resource
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, nullcontext
+from collections.abc import Callable
+from contextlib import ExitStack, nullcontext
 from pathlib import Path
 from typing import Any
 from unittest.mock import patch
 
 from lfpstudy.execution import driver
 from lfpstudy.execution.backend import Outcome
-from lfpstudy.execution.writer import Writer
+from lfpstudy.execution.loop import work_through
 from lfpstudy.planning import batches, tasks
 
 PAPER_GAME = {"family": "uniform", "rows": 100, "columns": 200, "low": -8, "high": 8}
@@ -90,16 +90,14 @@ def rate(workers: str, rows: int, count: int) -> None:
     instant, spans = InstantWorkers(), []
     clock: Callable[[], float] = instant.clock if workers == "instant" else time.process_time
 
-    @contextmanager
-    def timed_writer(*arguments: Any) -> Iterator[Writer]:
-        began = clock()
-        with Writer(*arguments) as writer:
-            yield writer
+    def timed_loop(*arguments: Any) -> list[str]:
+        began, failures = clock(), work_through(*arguments)
         spans.append(clock() - began)
+        return failures
 
     with ExitStack() as stack:
         folder = stack.enter_context(tempfile.TemporaryDirectory())
-        stack.enter_context(patch.object(driver, "Writer", timed_writer))
+        stack.enter_context(patch.object(driver, "work_through", timed_loop))
         stack.enter_context(patch.multiple(batches, _MOST_ROWS=rows, _task_seconds=lambda *_: 1e9))
         if workers == "instant":
             stack.enter_context(

@@ -25,7 +25,7 @@ from lfpstudy.lfp.neighborhood import Neighborhood
 from lfpstudy.lfp.process import Process
 from lfpstudy.lfp.simulate import simulate
 from lfpstudy.lfp.step_rule import StepRule
-from lfpstudy.planning.cost import trajectory_seconds
+from lfpstudy.planning.cost import path_seconds
 from lfpstudy.theory.curve import LN10, TRUSTED, Curve
 from lfpstudy.theory.limit_law import Aim, curves
 
@@ -79,7 +79,7 @@ def ratio_rows(case: tuple[int, tuple[str, Process]]) -> list[dict[str, Any]]:
     laws = predicted(process, radii, 0.007, seed)
     horizon = int(max(2 * laws[-1].time(0.002), 10 ** laws[-1].log10_settling * 10))
     m, n = process.A.shape
-    each = trajectory_seconds(m, n, np.ptp(process.A) / process.eta, process.step, horizon)
+    each = path_seconds(m, n, np.ptp(process.A) / process.eta, process.step, horizon)
     count = int(np.clip(12 / each, 150, 40_000 / sum(process.A.shape) ** 0.8))
     times = np.sort(stays_from(process, radii, count, horizon, seed), axis=0)
     rows = []

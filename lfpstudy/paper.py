@@ -18,7 +18,7 @@ from lfpstudy.games.equilibrium import equilibrium
 from lfpstudy.games.logit_game import LogitGame
 from lfpstudy.lfp.process import Process, checkpoints
 from lfpstudy.lfp.simulate import simulate
-from lfpstudy.study.cell import Cell
+from lfpstudy.study.cell import GameAt
 from lfpstudy.study.seeds import trajectory_seeds
 
 ETA, HORIZON, ITERATIONS = 10.0, 5**7, 30
@@ -36,7 +36,7 @@ def reproduce(out: Location, seed: int = 0) -> str:
     outputs = Outputs(folder, "", _FILES, _known_as_a_set)
     A = np.random.default_rng(seed).uniform(-8, 8, (100, 200))
     star, t = equilibrium(A, ETA), np.union1d(checkpoints(HORIZON), range(ITERATIONS + 1))
-    seeds = trajectory_seeds(seed, Cell("paper", ETA), range(MANY_RUNS))
+    seeds = trajectory_seeds(seed, GameAt("paper", ETA), range(MANY_RUNS))
     gaps = simulate(Process(A, ETA), seeds, t, star.x, star.y, np.zeros((0, 2))).gap
     samples = {runs: gaps[:runs] for runs in (FEW_RUNS, MANY_RUNS)}
 

@@ -1,4 +1,5 @@
 import os
+import shutil
 import site
 import subprocess
 import sys
@@ -88,6 +89,22 @@ def clean(tmp_path_factory):
     folder = tmp_path_factory.mktemp("clean")
     run(STUDY, folder, workers=1, progress=False)
     return folder
+
+
+@pytest.fixture(scope="session")
+def clean_auto(tmp_path_factory):
+    """The same for `support.AUTO`."""
+    from lfpstudy import run
+    from tests.execution.support import AUTO
+
+    folder = tmp_path_factory.mktemp("auto")
+    run(AUTO, folder, workers=1, progress=False)
+    return folder
+
+
+@pytest.fixture
+def auto_copy(clean_auto, tmp_path):
+    return shutil.copytree(clean_auto, tmp_path / "copy")
 
 
 @pytest.fixture

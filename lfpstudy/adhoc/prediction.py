@@ -60,6 +60,6 @@ def predict(
     rng = np.random.default_rng(checked("seed", seed, Seed))
     with threadpool_limits(1), Meter("Paths", visible=progress, brief=True) as meter:
         star = equilibrium(A, eta)
-        curves = limit_law.curves(A, float(eta), star, rule, sizes, aim, rng, meter.reach)
+        curves = limit_law.curves(A, float(eta), star, rule, sizes, aim, rng, meter.count)
     rows = [row for pair in zip(curves, sizes, strict=True) for row in listed(*pair, star, deltas)]
     return pd.DataFrame(rows, columns=Prediction._fields)

@@ -11,6 +11,7 @@ import pandas as pd
 import pyarrow as pa
 
 from lfpstudy.arrays import Floats, Ints
+from lfpstudy.study.cell import LAST
 
 _TYPES = {
     **dict.fromkeys([float, Floats], pa.float64()),
@@ -26,7 +27,8 @@ class Table:
         self._parts = parts
         hints = [item for part in parts for item in get_type_hints(part).items()]
         self._is_array = {name: kind in (Floats, Ints) for name, kind in hints}
-        self.schema = pa.schema([(name, _TYPES[kind]) for name, kind in hints])
+        ordered = sorted(hints, key=lambda hint: hint[0] == LAST)
+        self.schema = pa.schema([(name, _TYPES[kind]) for name, kind in ordered])
 
     def frame(self, blocks: Sequence[Block] = ()) -> pd.DataFrame:
         """Blocks of rows, one below the other. Without any, the table still has its columns."""
@@ -42,7 +44,7 @@ class Table:
             name: np.concatenate(each) if name in arrays else pd.Series(each).repeat(lengths).array
             for name, each in columns.items()
         }
-        return pd.DataFrame(table, copy=False)
+        return pd.DataFrame({name: table[name] for name in self.schema.names}, copy=False)
 
 
 def frame_of(*parts: Any) -> pd.DataFrame:

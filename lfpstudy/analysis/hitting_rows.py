@@ -10,7 +10,7 @@ from lfpstudy.analysis.declaration import Block
 from lfpstudy.analysis.estimators import gaps, hitting, resolution
 from lfpstudy.analysis.sample import Sample
 from lfpstudy.arrays import Floats
-from lfpstudy.study.spec import Protocol
+from lfpstudy.study.spec import Request
 from lfpstudy.theory import theorem
 from lfpstudy.theory.curve import LN10, Curve
 
@@ -18,10 +18,17 @@ _DRAWN_DELTAS = (0.99, 0.9, 0.7, 0.5, 0.3, 0.1, 0.01)
 
 
 def hitting_rows(
-    sample: Sample, group: schemas.Group, protocol: Protocol, deltas: tuple[float, ...]
+    sample: Sample, group: schemas.Group, asked: Request, latest: bool
 ) -> Iterator[tuple[str, Block]]:
-    star, eta, step, horizon = sample.star, sample.cell.eta, protocol.step, protocol.horizon
-    for k, neighborhood in enumerate(protocol.neighborhoods):
+    star, eta, step, horizon = (
+        sample.star,
+        sample.cell.eta,
+        sample.cell.rule,
+        sample.recording.horizon,
+    )
+    for k, neighborhood in enumerate(sample.recording.neighborhoods):
+        if latest and neighborhood not in asked.neighborhoods:
+            continue
         label, radii = schemas.Neighborhood(neighborhood.name), neighborhood.radii(star)
         stays_from, entries = np.sort(sample.last_exit[:, k]) + 1, sample.first_entry[:, k]
         entries = np.sort(np.where(entries < 0, np.inf, entries))
@@ -31,7 +38,7 @@ def hitting_rows(
 
         constant = theorem.constant(star, eta, *radii, step)
         applies = not math.isnan(constant)
-        for delta in deltas:
+        for delta in asked.delta:
             row = resolution.hitting_time(stays_from, horizon, delta, curve)
             law = schemas.Predicted(*curve.reported(delta))
             T = 10**law.predicted_log10 if law.predicted_log10 < 308 else math.nan

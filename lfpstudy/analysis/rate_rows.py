@@ -21,6 +21,7 @@ Window = tuple[float, float]
 class Member(NamedTuple):
     """What pooling needs of one game."""
 
+    t: Ints
     log_gap: Floats
     predicted: float
     trajectories: int
@@ -30,27 +31,29 @@ class Member(NamedTuple):
 class Rates:
     def __init__(self, t: Ints, step: StepRule, window: Window | None, margin: float) -> None:
         self._t, self._step, self._margin = t, step, margin
+        self._horizon = schemas.Horizon(int(t[-1]))
         self._sliding, self._fixed = windows.sliding(t), windows.paper(t)
-        for given in windows.nearest(t, [] if window is None else [window]).tolist():
+        for given in windows.nearest(t, [window] if window and window[1] <= t[-1] else []).tolist():
             if given not in self._fixed.tolist():
                 self._fixed = np.vstack([self._fixed, given])
 
-    def of_game(self, sample: Sample) -> tuple[dict[str, Block], Member]:
+    def of_game(self, sample: Sample, group: schemas.Group) -> tuple[dict[str, Block], Member]:
         estimate, about = gaps.log_gap(sample.gap, sample.cell.eta), _description(sample)
         predicted = linearised.predicted_constant(
             sample.A, sample.cell.eta, sample.star, self._step
         )
         curves, judged, constant = self._rows(estimate, predicted)
         pure = verdict.only_start_decays(judged, about.mixing, about.trajectories, self._step)
-        rates = (judged.nearly_pure() if pure else judged, constant, about)
-        return curves | {"rates": rates}, Member(
-            estimate.unbiased, predicted, len(sample.gap), pure
-        )
+        rates = (judged.nearly_pure() if pure else judged, constant, about, group, self._horizon)
+        blocks: dict[str, Block] = {name: (*parts, group) for name, parts in curves.items()}
+        blocks["rates"] = rates
+        return blocks, Member(sample.t, estimate.unbiased, predicted, len(sample.gap), pure)
 
     def pooled(self, games: list[Member]) -> dict[str, Block]:
-        """Means of logarithms over games, so gaps and constants are geometric means."""
-        games = list(compress(games, gaps.poolable(np.array([game.log_gap for game in games]))))
-        log_gaps = np.array([game.log_gap for game in games])
+        """Means of logarithms over games, at this object's times, which all of them must have."""
+        log_gaps = np.array([game.log_gap[game.t.searchsorted(self._t)] for game in games])
+        chosen = gaps.poolable(log_gaps)
+        games, log_gaps = list(compress(games, chosen)), log_gaps[chosen]
         constants = np.array([game.predicted for game in games])
         logs = np.log(np.where(constants > 0, constants, np.nan))
         # One trajectory cannot show the bias of its logarithm, which is large in the constant.
@@ -62,6 +65,7 @@ class Rates:
         rates = (
             judged.nearly_pure() if all(game.nearly_pure for game in games) else judged,
             schemas.Constant(*[math.nan] * len(constant)) if is_biased else constant,
+            self._horizon,
         )
         count = schemas.Games(len(games))
         return {f"pooled_{k}": (count, *parts) for k, parts in (curves | {"rates": rates}).items()}

@@ -12,6 +12,7 @@ from lfpstudy.dataset.snapshot import Snapshot
 from lfpstudy.games.equilibrium import Equilibrium
 from lfpstudy.games.logit import max_gap
 from lfpstudy.study.cell import Cell
+from lfpstudy.study.spec import Recording
 
 _MATRICES = ("gap", "first_entry", "last_exit")
 
@@ -23,6 +24,7 @@ class Sample:
     cell: Cell
     A: Floats
     star: Equilibrium
+    recording: Recording
     curves: Curves
     t: Ints
     gap: Floats
@@ -35,7 +37,8 @@ class Sample:
 
 
 def read_sample(stored: Snapshot, cell: Cell) -> Sample:
-    count, start = stored.inventory.count(cell), 0
+    recording, stretches = stored.inventory.current(cell)
+    count, start = stretches.size, 0
     matrices: dict[str, Floats] = {}
     for rows in stored.rows(cell, ("t", *_MATRICES)):
         for name in _MATRICES:
@@ -45,5 +48,5 @@ def read_sample(stored: Snapshot, cell: Cell) -> Sample:
             matrices[name][start : start + len(rows)] = block
         start += len(rows)
     t = to_numpy(rows["t"][:1])[0].copy()
-    star, curves = stored.inventory.equilibria[cell], stored.predictions[cell]
-    return Sample(cell, stored.payoff(cell.game), star, curves, t, **matrices)
+    star, curves = stored.inventory.equilibria[cell.at], stored.predictions[cell]
+    return Sample(cell, stored.payoff(cell.game), star, recording, curves, t, **matrices)

@@ -14,6 +14,10 @@ class Group(NamedTuple):
     group: str
 
 
+class Horizon(NamedTuple):
+    horizon: int
+
+
 class Games(NamedTuple):
     games: int
 
@@ -113,7 +117,7 @@ class Spread(NamedTuple):
 
 
 TABLES = {
-    "rates": Table(Cell, Judgement, Constant, Description, Group),
+    "rates": Table(Cell, Judgement, Constant, Description, Group, Horizon),
     "slopes": Table(Cell, Slopes, Group),
     "sliding_slopes": Table(Cell, Slopes, Group),
     "mean_gap": Table(Cell, Checkpoints, MeanGap, Ratios, Group),
@@ -122,7 +126,7 @@ TABLES = {
     ),
     "stay": Table(Cell, Neighborhood, Stay, Entered, Group, PredictedStay),
     "theorem": Table(Cell, Neighborhood, Given, Checkpoints, MeanGap, Bound, Group),
-    "pooled_rates": Table(Pool, Games, Judgement, Constant),
+    "pooled_rates": Table(Pool, Games, Judgement, Constant, Horizon),
     "pooled_slopes": Table(Pool, Games, Slopes),
     "pooled_sliding_slopes": Table(Pool, Games, Slopes),
     "pooled_mean_gap": Table(Pool, Games, Checkpoints, MeanGap, Ratios),

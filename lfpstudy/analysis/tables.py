@@ -24,8 +24,8 @@ _LEVELS = (0.0, 0.25, 0.5, 0.75, 1.0)
 class Tables:
     """A DataFrame for each table that docs/analysis.md describes."""
 
-    horizon: int
-    step: StepRule
+    horizon: int  # the longest; `rates` has that of each cell
+    step: StepRule  # the first
     margin: float
     # For each game and η:
     rates: pd.DataFrame

@@ -11,7 +11,8 @@ import typer
 import lfpstudy
 from lfpstudy.cli.predict import predict
 from lfpstudy.cli.solve import solve
-from lfpstudy.cli.studies import paper, plan, report, run, status
+from lfpstudy.cli.status import status
+from lfpstudy.cli.studies import paper, plan, report, run
 from lfpstudy.errors import LfpStudyError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)

@@ -7,8 +7,6 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from lfpstudy.units import counted
-
 if TYPE_CHECKING:
     from lfpstudy.analysis.report.writing import Report
 
@@ -67,38 +65,6 @@ def plan(
     print(describe(make_plan(study), workers or usable_cores()))
 
 
-def status(folder: Dataset) -> None:
-    """Show how much of a study is stored, even while it runs."""
-    from lfpstudy.dataset import store
-    from lfpstudy.dataset.folder import open_folder
-    from lfpstudy.dataset.inventory import take_inventory
-
-    files = store.Dataset(open_folder(folder))
-    study, inventory = take_inventory(files)
-    cells, stars = study.wanted_cells, inventory.equilibria
-    done, total = inventory.done(study), study.wanted_total
-    solved = {cell.game: study.games[cell.game] for cell in stars}
-    damaged = inventory.damaged + files.damaged_payoffs(solved.values())
-    if files.folder.in_use():
-        state = "running"
-    else:
-        state = "complete" if done == total and not damaged else "partial"
-    print(f"{files.folder}: {state}")
-    print(
-        f"{counted(len(study.wanted_games), 'game')} × {counted(len(study.eta), 'value')} of η × "
-        f"{counted(study.trajectories, 'trajectory', 'trajectories')} of "
-        f"{counted(study.protocol.horizon, 'step')}"
-    )
-    print(f"Equilibria    {sum(cell in stars for cell in cells):,} of {len(cells):,}")
-    print(f"Trajectories  {done:,} of {total:,} ({100 * done // total}%)")
-    if extra := sum(map(inventory.count, inventory.stretches)) - done:
-        print(f"              and {extra:,} that only an earlier study asked for")
-    for cell in inventory.uncertified(study):
-        print(f"The equilibrium of {cell} could not be certified, so it has no trajectories.")
-    if damaged:
-        raise store.DamagedFileError(files.folder, damaged)
-
-
 def report(
     folder: Dataset,
     out: Annotated[
@@ -112,7 +78,7 @@ def report(
         float, typer.Option(help="How near its limit a slope must be shown to be.")
     ] = 0.1,
     latest: Annotated[
-        bool, typer.Option("--latest", help="Leave out the games and η taken out of the study.")
+        bool, typer.Option("--latest", help="Leave out what was taken out of the study.")
     ] = False,
 ) -> None:
     """Analyse a stored study, and write its report."""

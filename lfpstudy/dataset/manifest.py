@@ -4,6 +4,8 @@ import hashlib
 import json
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass
+from functools import cached_property
+from itertools import product
 from typing import Any
 
 from pydantic import TypeAdapter
@@ -11,38 +13,35 @@ from pydantic import TypeAdapter
 from lfpstudy.errors import InputError
 from lfpstudy.games.families import FAMILIES
 from lfpstudy.lfp.process import SAMPLER_VERSION
+from lfpstudy.lfp.step_rule import StepRule
 from lfpstudy.provenance import software
 from lfpstudy.study.cell import Cell
 from lfpstudy.study.roster import Game
-from lfpstudy.study.spec import Protocol, Study
+from lfpstudy.study.spec import Protocol, Recording, Request, Study
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _KIND = "lfpstudy dataset"
 
 
 @dataclass(frozen=True)
 class Manifest:
     protocol: Protocol
-    games: Mapping[str, Game]  # of every study that ran here
+    # Of every study that ran here:
+    games: Mapping[str, Game]
+    steps: tuple[StepRule, ...]  # rows of format 1 name none, and have the first
+    extent: Recording  # the longest horizon allowed, and every neighborhood
     # What the latest study asks for:
     wanted_games: tuple[str, ...]
-    eta: tuple[float, ...]
-    trajectories: int
-    delta: tuple[float, ...]
+    request: Request
     software: tuple[Mapping[str, Any], ...]  # each set of versions that ran here
 
-    @property
+    @cached_property
     def wanted_cells(self) -> list[Cell]:
-        return [Cell(game, eta) for game in self.wanted_games for eta in self.eta]
+        labels = [step.label for step in self.request.steps]
+        return [Cell(*key) for key in product(self.wanted_games, self.request.eta, labels)]
 
     @property
-    def wanted_total(self) -> int:
-        """The trajectories of all the wanted cells."""
-        return self.trajectories * len(self.wanted_games) * len(self.eta)
-
-    @property
-    def has_unstamped_files(self) -> bool:
-        """Whether release 1 has written here."""
+    def began_in_format_1(self) -> bool:
         return any(versions["lfpstudy"] == "0.1.0" for versions in self.software)
 
     def encode(self) -> bytes:
@@ -67,29 +66,61 @@ def decode(data: bytes, source: str) -> Manifest | None:
         )
     if content.pop("checksum", None) != _checksum(content):
         return None
+    content = content if "request" in content else _from_format_1(content)
     games = {game["name"]: _with_defaults(game) for game in content["games"]}
-    return TypeAdapter(Manifest).validate_python(content | {"games": games})
+    return _ADAPTER.validate_python(content | {"games": games})
 
 
 def updated(old: Manifest | None, study: Study, games: Mapping[str, Game], where: str) -> Manifest:
     """The manifest of a folder once `study` runs in it. A conflict raises InputError."""
-    if old and (differences := list(_differences(old, study.protocol, games))):
+    asked = study.request
+    extent = Recording(asked.horizon or asked.max_horizon, asked.neighborhoods)
+    versions = {"sampler_version": SAMPLER_VERSION, **software()}
+    new = Manifest(study.protocol, games, asked.steps, extent, tuple(games), asked, (versions,))
+    if old and (found := list(conflicts(old, new, "the folder", "the study"))):
         raise InputError(
             f"{where} holds a study that conflicts with this one:\n  "
-            + "\n  ".join(differences[:10])
+            + "\n  ".join(found[:10])
             + "\nUse another folder, or change the study back."
         )
-    versions = {"sampler_version": SAMPLER_VERSION, **software()}
-    earlier = old.software if old else ()
+    return followed(old, new) if old else new
+
+
+def followed(old: Manifest, new: Manifest) -> Manifest:
+    """What both know, and what the new one asks for."""
     return Manifest(
-        study.protocol,
-        games={**games, **old.games} if old else games,
-        wanted_games=tuple(games),
-        eta=study.eta,
-        trajectories=study.trajectories,
-        delta=study.delta,
-        software=earlier if versions in earlier else (*earlier, versions),
+        new.protocol,
+        games={**new.games, **old.games},
+        steps=tuple(dict.fromkeys(old.steps + new.steps)),
+        extent=old.extent.joined(new.extent),
+        wanted_games=new.wanted_games,
+        request=new.request,
+        software=(*old.software, *(each for each in new.software if each not in old.software)),
     )
+
+
+def conflicts(old: Manifest, new: Manifest, there: str, here: str) -> Iterator[str]:
+    def changed(prefix: str, a: Mapping[str, object], b: Mapping[str, object]) -> Iterator[str]:
+        for key in {**a, **b}:
+            if (was := a.get(key, "not set")) != (now := b.get(key, "not set")):
+                yield f"{prefix}{key}: {was} in {there}, but {now} in {here}"
+
+    written = [{k: json.dumps(v) for k, v in asdict(each.protocol).items()} for each in (old, new)]
+    yield from changed("", *written)
+    for name, game in new.games.items():
+        before = old.games.get(name, game)
+        if "family" in game.origin or "family" in before.origin:
+            yield from changed(f"game {name!r}: ", before.origin, game.origin)
+        elif game.digest != before.digest:
+            yield f"game {name!r}: the payoffs in {game.origin.get('file', here)} have changed"
+
+
+def _from_format_1(content: dict[str, Any]) -> dict[str, Any]:
+    protocol = content["protocol"]
+    extent = {key: protocol.pop(key) for key in ("horizon", "neighborhoods")}
+    steps = {"steps": [protocol.pop("step")]}
+    request = {key: content.pop(key) for key in ("eta", "trajectories", "delta")}
+    return content | steps | {"extent": extent, "request": request | extent | steps}
 
 
 def _with_defaults(stored: dict[str, Any]) -> dict[str, Any]:
@@ -104,27 +135,4 @@ def _checksum(content: Mapping[str, Any]) -> str:
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:32]
 
 
-def _differences(old: Manifest, protocol: Protocol, games: Mapping[str, Game]) -> Iterator[str]:
-    yield from _changed("", _as_written(old.protocol), _as_written(protocol))
-    for name, game in games.items():
-        before = old.games.get(name, game)
-        if "file" in game.origin and "file" in before.origin:
-            if game.digest != before.digest:
-                yield f"game {name!r}: the payoffs in {game.origin['file']} have changed"
-        else:
-            yield from _changed(f"game {name!r}: ", before.origin, game.origin)
-
-
-def _as_written(protocol: Protocol) -> dict[str, object]:
-    return asdict(protocol) | {
-        "step": f"{{ c = {protocol.step.c!r}, power = {protocol.step.power!r} }}",
-        "start": json.dumps(protocol.start),
-        "neighborhoods": f"[{', '.join(each.name for each in protocol.neighborhoods)}]",
-    }
-
-
-def _changed(prefix: str, old: Mapping[str, object], new: Mapping[str, object]) -> Iterator[str]:
-    for key in {**old, **new}:
-        there, here = old.get(key, "not set"), new.get(key, "not set")
-        if there != here:
-            yield f"{prefix}{key}: {there} in the folder, but {here} in the study"
+_ADAPTER = TypeAdapter(Manifest)

@@ -11,14 +11,14 @@ import pyarrow.parquet as pq
 from lfpstudy.arrays import Floats, Ints
 from lfpstudy.games.equilibrium import Equilibrium
 from lfpstudy.lfp.process import SAMPLER_VERSION
-from lfpstudy.study.cell import CELL, Cell
+from lfpstudy.study.cell import CELL, Cell, GameAt
 
 if TYPE_CHECKING:
     from lfpstudy.lfp.kernel.loops import Records
 
 
 _FLOATS, _INTS = pa.list_(pa.float64()), pa.list_(pa.int64())
-_CELL = {"game": pa.string(), "eta": pa.float64()}
+_CELL, _STEP = {"game": pa.string(), "eta": pa.float64()}, {"step": pa.string()}
 
 EQUILIBRIA = pa.schema(
     _CELL
@@ -34,6 +34,14 @@ PREDICTIONS = pa.schema(
     | {"method": pa.string()}
     | dict.fromkeys(["log10_radius", "log10_settling"], pa.float64())
     | {"paths": pa.int64(), "final": pa.bool_()}
+    | _STEP
+)
+DECISIONS = pa.schema(
+    _CELL
+    | _STEP
+    | {"question": pa.string()}
+    | dict.fromkeys(["horizon", "trajectories"], pa.int64())
+    | {"outcome": pa.string()}
 )
 TRAJECTORIES = pa.schema(
     _CELL
@@ -43,18 +51,20 @@ TRAJECTORIES = pa.schema(
     | dict.fromkeys(["radius_x", "radius_y"], _FLOATS)
     | dict.fromkeys(["first_entry", "last_exit"], _INTS)
     | {"sampler_version": pa.int64(), "fingerprint": pa.uint64()}
+    | _STEP
+    | {"horizon": pa.int64()}
 )
 
 
-def equilibrium_row(cell: Cell, star: Equilibrium) -> pa.Table:
+def equilibrium_row(cell: GameAt, star: Equilibrium) -> pa.Table:
     return pa.Table.from_pylist([cell._asdict() | vars(star)], EQUILIBRIA)
 
 
-def equilibria_in(table: pa.Table) -> Iterator[tuple[Cell, Equilibrium]]:
+def equilibria_in(table: pa.Table) -> Iterator[tuple[GameAt, Equilibrium]]:
     for row in table.to_pylist():
         values = {field.name: row[field.name] for field in fields(Equilibrium)}
         values.update({key: np.array(each) for key, each in values.items() if type(each) is list})
-        yield Cell.of(row), Equilibrium(**values)
+        yield GameAt(row["game"], row["eta"]), Equilibrium(**values)
 
 
 def trajectory_rows(
@@ -74,7 +84,11 @@ def trajectory_rows(
     def same(value: object, column: str) -> pa.Array:
         return pa.repeat(pa.scalar(value, TRAJECTORIES.field(column).type), count)
 
-    constants = cell._asdict() | {"t": times, "sampler_version": SAMPLER_VERSION}
+    constants = cell._asdict() | {
+        "t": times,
+        "horizon": times[-1],
+        "sampler_version": SAMPLER_VERSION,
+    }
     constants |= {"neighborhood": neighborhoods, "radius_x": radii[:, 0], "radius_y": radii[:, 1]}
     columns = {column: same(value, column) for column, value in constants.items()} | {
         "trajectory": np.arange(indices.start, indices.stop),
@@ -85,7 +99,7 @@ def trajectory_rows(
         "last_exit": rows(records.last_exit),
         "fingerprint": records.fingerprint,
     }
-    return pa.table(columns, TRAJECTORIES)
+    return pa.table([columns[name] for name in TRAJECTORIES.names], schema=TRAJECTORIES)
 
 
 def to_numpy(column: pa.ChunkedArray) -> np.ndarray:
@@ -99,7 +113,7 @@ def to_numpy(column: pa.ChunkedArray) -> np.ndarray:
 
 
 def to_parquet(table: pa.Table) -> bytes:
-    repetitive = [*CELL, "sampler_version"] + [
+    repetitive = [*CELL, "horizon", "sampler_version"] + [
         f"{name}.list.element" for name in ("t", "neighborhood", "radius_x", "radius_y")
     ]
     sink = pa.BufferOutputStream()
@@ -107,5 +121,13 @@ def to_parquet(table: pa.Table) -> bytes:
     return sink.getvalue().to_pybytes()
 
 
-def from_parquet(data: bytes, columns: Sequence[str] | None = None) -> pa.Table:
-    return pq.ParquetFile(pa.BufferReader(data)).read(columns, use_threads=False)
+def from_parquet(data: bytes, columns: Sequence[str] | None = None, step: str = "") -> pa.Table:
+    """Trajectories of format 1 gain the columns that they lack, with this step rule."""
+    file = pq.ParquetFile(pa.BufferReader(data))
+    stored = file.schema_arrow.names
+    if "t" not in stored or "step" in stored or {*(columns or ["step"])} <= {*stored}:
+        return file.read(columns, use_threads=False)
+    table = file.read(use_threads=False)
+    table = table.append_column("step", pa.array([step] * len(table)))
+    table = table.append_column("horizon", pa.array(to_numpy(table["t"])[:, -1].copy()))
+    return table.select(columns) if columns else table

@@ -1,6 +1,7 @@
 """A cell's predictions: how they are computed for a study, and their rows."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,10 +11,9 @@ from lfpstudy.arrays import Floats
 from lfpstudy.dataset.parquet import PREDICTIONS
 from lfpstudy.games.equilibrium import Equilibrium
 from lfpstudy.lfp.neighborhood import Neighborhood
-from lfpstudy.lfp.step_rule import StepRule
 from lfpstudy.study.cell import Cell
 from lfpstudy.study.seeds import prediction_generator
-from lfpstudy.study.spec import Protocol
+from lfpstudy.study.spec import Request
 from lfpstudy.theory import limit_law
 from lfpstudy.theory.curve import DELTAS, Curve
 
@@ -36,22 +36,29 @@ class Prediction(NamedTuple):
 
 
 def predict_cell(
-    cell: Cell, A: Floats, star: Equilibrium, protocol: Protocol, aim: limit_law.Aim
+    cell: Cell,
+    A: Floats,
+    star: Equilibrium,
+    seed: int,
+    sizes: Sequence[Neighborhood],
+    aim: limit_law.Aim,
 ) -> Curves:
-    rng, sizes = prediction_generator(protocol.seed, cell), protocol.neighborhoods
-    curves = limit_law.curves(A, cell.eta, star, protocol.step, sizes, aim, rng)
+    rng = prediction_generator(seed, cell)
+    curves = limit_law.curves(A, cell.eta, star, cell.rule, sizes, aim, rng)
     return {size.name: curve for size, curve in zip(sizes, curves, strict=True)}
 
 
-def aim_for(deltas: Sequence[float], trajectories: float) -> limit_law.Aim:
-    return limit_law.Aim((*_USUAL_DELTAS, *deltas), trajectories=trajectories)
+def aim_for(asked: Request) -> limit_law.Aim:
+    """1%, or a third of the standard error that is asked of the trajectories if that is more."""
+    deltas = (*_USUAL_DELTAS, *asked.delta)
+    if asked.trajectories:
+        return limit_law.Aim(deltas, trajectories=asked.trajectories)
+    return limit_law.Aim(deltas, max(0.01, asked.precision / 1.96 / 3), asked.max_trajectories)
 
 
-def suffice(
-    curves: Mapping[str, Curve], sizes: Sequence[Neighborhood], trajectories: float
-) -> bool:
+def suffice(curves: Mapping[str, Curve], sizes: Sequence[Neighborhood], asked: Request) -> bool:
     """The study's own δ have no say, so that changing them computes nothing."""
-    aim, found = aim_for((), trajectories), [curves.get(size.name) for size in sizes]
+    aim, found = replace(aim_for(asked), deltas=_USUAL_DELTAS), [curves.get(k.name) for k in sizes]
     return all(curve and (curve.final or aim.shortfall(curve) <= 1) for curve in found)
 
 
@@ -64,16 +71,16 @@ def listed(
 
 def rows(cell: Cell, curves: Curves) -> pa.Table:
     common = cell._asdict() | {"delta": DELTAS}
-    records = [common | {"neighborhood": name} | vars(curve) for name, curve in curves.items()]
+    records = [vars(curve) | common | {"neighborhood": name} for name, curve in curves.items()]
     return pa.Table.from_pylist(records, PREDICTIONS)
 
 
-def add_rows(known: dict[Cell, Curves], table: pa.Table, step: StepRule) -> None:
+def add_rows(known: dict[Cell, Curves], table: pa.Table) -> None:
     """Of two curves for one neighborhood, that from more paths counts."""
     for row in table.to_pylist():
         values: dict[str, Any] = {
             name: np.array(row[name]) if type(row[name]) is list else row[name] for name in _FIELDS
         }
-        curves, name = known.setdefault(Cell.of(row), {}), row["neighborhood"]
-        if name not in curves or curves[name].paths < row["paths"]:
-            curves[name] = Curve(step, **values)
+        cell, name = Cell.of(row), row["neighborhood"]
+        curves, new = known.setdefault(cell, {}), Curve(cell.rule, **values)
+        curves[name] = max(curves.get(name, new), new, key=lambda each: (each.paths, each.final))

@@ -30,9 +30,10 @@ def replayed(
     from lfpstudy.lfp.simulate import simulate
 
     t, index = np.array([each for each in row["t"] if each <= until]), row["trajectory"]
+    cell = Cell.of(row)
     records = simulate(
-        Process(A, row["eta"], protocol.step, protocol.start),
-        trajectory_seeds(protocol.seed, Cell.of(row), range(index, index + 1)),
+        Process(A, cell.eta, cell.rule, protocol.start),
+        trajectory_seeds(protocol.seed, cell.at, range(index, index + 1)),
         t,
         star.x,
         star.y,

@@ -1,5 +1,6 @@
 """Read a dataset: `load` and what it returns."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -15,14 +16,16 @@ from lfpstudy.dataset.replay import replayed
 from lfpstudy.dataset.snapshot import Snapshot
 from lfpstudy.errors import InputError, LfpStudyError
 from lfpstudy.lfp.process import SAMPLER_VERSION
-from lfpstudy.study.cell import CELL, Cell
+from lfpstudy.study.cell import CELL, LAST, Cell, GameAt
+from lfpstudy.study.reading import step_label
 from lfpstudy.study.twins import meaning
 from lfpstudy.validation import nearest
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_IDENTITY = (*CELL, "trajectory")
+_IDENTITY = (*GameAt._fields, "trajectory")
+Step = Mapping[str, float] | str | None  # as in a study file, or as in the column `step`
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +37,7 @@ class Plays:
 
 
 class Results:
-    """A stored study. Tables are sorted by game, falling η and trajectory."""
+    """A stored study. Tables are sorted by game, falling η, step rule and trajectory."""
 
     def __init__(self, location: Location) -> None:
         self._stored = Snapshot(open_folder(location))
@@ -49,59 +52,79 @@ class Results:
     @property
     def complete(self) -> bool:
         """Whether every trajectory that the latest study asked for is stored."""
-        inventory, study = self._stored.inventory, self._stored.manifest
-        return inventory.done(study) == study.wanted_total
+        return self._stored.inventory.standing(self._stored.manifest).complete
 
-    def gaps(self, game: str | None = None, eta: float | None = None) -> "pd.DataFrame":
-        """game, eta, trajectory, t, gap, distance_x, distance_y; of one game or η if given."""
-        return self._exploded(game, eta, ("t", "gap", "distance_x", "distance_y")).to_pandas()
+    def cells(self) -> "pd.DataFrame":
+        """game, eta, step, horizon, trajectories: a row for each cell that has any."""
+        import pandas as pd
 
-    def exits(self, game: str | None = None, eta: float | None = None) -> "pd.DataFrame":
-        """game, eta, trajectory, neighborhood, radius_x, radius_y, first_entry, last_exit.
+        current = ((cell, *self._stored.inventory.current(cell)) for cell in self._stored.cells)
+        rows = [
+            (*cell, recording.horizon, stretches.size) for cell, recording, stretches in current
+        ]
+        return pd.DataFrame(rows, columns=[*CELL, "horizon", "trajectories"])
+
+    def gaps(
+        self, game: str | None = None, eta: float | None = None, *, step: Step = None
+    ) -> "pd.DataFrame":
+        """game, eta, trajectory, t, gap, distance_x, distance_y, step; of the cells chosen."""
+        return self._exploded(("t", "gap", "distance_x", "distance_y"), game, eta, step).to_pandas()
+
+    def exits(
+        self, game: str | None = None, eta: float | None = None, *, step: Step = None
+    ) -> "pd.DataFrame":
+        """game, eta, trajectory, neighborhood, radius_x, radius_y, first_entry, last_exit, step.
 
         `first_entry` is missing if the trajectory never entered. `last_exit` is the last t
         outside up to the horizon, or −1 if there is none.
         """
         lists = ("neighborhood", "radius_x", "radius_y", "first_entry", "last_exit")
-        return self._exploded(game, eta, lists).to_pandas().astype({"first_entry": "Int64"})
+        return self._exploded(lists, game, eta, step).to_pandas().astype({"first_entry": "Int64"})
 
     def equilibria(self) -> "pd.DataFrame":
         """game, eta, x, y, gap, residual, kappa, iterations, route, certified and more."""
         stars = self._stored.inventory.equilibria
-        rows = [parquet.equilibrium_row(cell, stars[cell]) for cell in self._stored.in_order(stars)]
+        ordered = self._stored.in_order(Cell(*key) for key in stars)
+        rows = [parquet.equilibrium_row(cell.at, stars[cell.at]) for cell in ordered]
         return pa.concat_tables([parquet.EQUILIBRIA.empty_table(), *rows]).to_pandas()
 
     def predictions(self) -> "pd.DataFrame":
-        """game, eta, and the columns of `lfpstudy.predict`. These are not measurements."""
+        """game, eta, the columns of `lfpstudy.predict`, step. These are not measurements."""
         import pandas as pd
 
-        curves, study = self._stored.predictions, self._stored.manifest
+        stored, curves = self._stored, self._stored.predictions
+        stars, deltas = stored.inventory.equilibria, stored.manifest.request.delta
         rows = [
-            (*cell, *row)
+            (*cell.at, *row, cell.step)
             for cell in curves
-            for size in study.protocol.neighborhoods
-            for row in listed(
-                curves[cell][size.name], size, self._stored.inventory.equilibria[cell], study.delta
-            )
+            for size in stored.neighborhoods(cell)
+            for row in listed(curves[cell][size.name], size, stars[cell.at], deltas)
         ]
-        return pd.DataFrame(rows, columns=[*CELL, *Prediction._fields])
+        return pd.DataFrame(rows, columns=[*GameAt._fields, *Prediction._fields, LAST])
 
     def payoff(self, game: str) -> Floats:
         return self._stored.payoff(self._name(game)).copy()
 
-    def replay(self, game: str, eta: float, trajectory: int) -> Plays:
-        """Run a stored trajectory again. Raises LfpStudyError rather than return another path."""
-        (cell,), protocol = self._cells(game, eta), self._stored.manifest.protocol
-        row, name = self._row(cell, trajectory), f"trajectory {trajectory} of {cell}"
-        if protocol.horizon > limits.MAX_REPLAY_HORIZON:
+    def replay(self, game: str, eta: float, trajectory: int, *, step: Step = None) -> Plays:
+        """Run a stored trajectory again. Raises LfpStudyError rather than return another path.
+
+        `step` is needed only where the study has several step rules.
+        """
+        cell, *others = self._cells(game, eta, step)
+        if others:
+            rules = "; ".join(each.step for each in (cell, *others))
+            raise InputError(f"{cell.at} has the step rules {rules}: choose one with step=")
+        row = self._stored.consistently(lambda: self._row(cell, trajectory))
+        name = f"trajectory {trajectory} of {cell}"
+        if row["horizon"] > limits.MAX_REPLAY_HORIZON:
             raise InputError(f"replay holds at most {limits.MAX_REPLAY_HORIZON:,} steps in memory")
         if row["sampler_version"] != SAMPLER_VERSION:
             raise LfpStudyError(
                 f"{name} came from sampler version {row['sampler_version']}, and this is version "
                 f"{SAMPLER_VERSION}: replay it with the lfpstudy that study.json names"
             )
-        A, star = self.payoff(game), self._stored.inventory.equilibria[cell]
-        records = replayed(row, A, star, protocol, protocol.horizon)
+        A, star = self.payoff(game), self._stored.inventory.equilibria[cell.at]
+        records = replayed(row, A, star, self._stored.manifest.protocol, row["horizon"])
         if records is None:
             raise LfpStudyError(
                 f"{name} takes another path here: its distances from the equilibrium differ from "
@@ -110,12 +133,12 @@ class Results:
         return Plays(records.i[0], records.j[0])
 
     def _row(self, cell: Cell, trajectory: int) -> dict[str, Any]:
-        for stretch in self._stored.inventory.stretches[cell]:
+        rows = self._stored.inventory.current(cell)[1]
+        for stretch in rows:
             if trajectory in stretch.indices:
                 row = stretch.first_row + stretch.indices.index(trajectory)
                 return self._stored.read_part(stretch.file).slice(row, 1).to_pylist()[0]
-        count = self._stored.inventory.count(cell)
-        raise InputError(f"{cell} has no trajectory {trajectory!r}: it has {count:,}, from 0")
+        raise InputError(f"{cell} has no trajectory {trajectory!r}: it has {rows.size:,}, from 0")
 
     def _name(self, game: str) -> str:
         if (name := meaning(game, self._stored.manifest.games)) not in self._stored.manifest.games:
@@ -123,7 +146,7 @@ class Results:
             raise InputError(f"there is no game {game!r}; the names are like {close!r}")
         return name
 
-    def _cells(self, game: str | None, eta: float | None) -> list[Cell]:
+    def _cells(self, game: str | None, eta: float | None, step: Step) -> list[Cell]:
         cells = self._stored.cells
         if game is not None:
             game = self._name(game)
@@ -133,24 +156,34 @@ class Results:
             if (eta := meaning(eta, stored)) not in stored:
                 raise InputError(f"there are no trajectories at eta = {eta!r}, only at {stored}")
             cells = [cell for cell in cells if cell.eta == eta]
+        if step is not None:
+            label = step_label(step, labels := list(dict.fromkeys(cell.step for cell in cells)))
+            if label not in labels:
+                raise InputError(f"there are no trajectories with {label}, only with {labels}")
+            cells = [cell for cell in cells if cell.step == label]
         return cells
 
-    def _exploded(self, game: str | None, eta: float | None, lists: tuple[str, ...]) -> pa.Table:
+    def _exploded(
+        self, lists: tuple[str, ...], game: str | None, eta: float | None, step: Step
+    ) -> pa.Table:
         """One row for each entry of the list columns."""
         import pyarrow.compute as pc
 
-        columns = _IDENTITY + lists
-        parts = [
-            rows for cell in self._cells(game, eta) for rows in self._stored.rows(cell, columns)
-        ]
+        stored, columns = self._stored, (*_IDENTITY, *lists, LAST)
+        parts = stored.consistently(
+            lambda: [rows for k in self._cells(game, eta, step) for rows in stored.rows(k, columns)]
+        )
         table = pa.concat_tables(parts or [parquet.TRAJECTORIES.empty_table()])
         parents = np.repeat(np.arange(len(table)), pc.list_value_length(table[lists[0]]))
-        # The names of 10⁸ rows would overflow the offsets of a plain string column.
-        table = table.set_column(0, "game", table["game"].cast(pa.large_string()))
-        return pa.table(
-            {name: table[name].take(parents) for name in _IDENTITY}
-            | {name: pc.list_flatten(table[name]) for name in lists}
-        )
+
+        def exploded(name: str) -> pa.ChunkedArray:
+            if name in lists:
+                return pc.list_flatten(table[name])
+            # The names of 10⁸ rows would overflow the offsets of a plain string column.
+            is_text = table[name].type == pa.string()
+            return (table[name].cast(pa.large_string()) if is_text else table[name]).take(parents)
+
+        return pa.table({name: exploded(name) for name in columns})
 
 
 def load(location: Location) -> Results:

@@ -1,26 +1,50 @@
 """Spell a study as its dataset does, so that a twin of something stored continues it."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Iterable
 from dataclasses import astuple, replace
+from itertools import starmap
 
-from lfpstudy.lfp.neighborhood import Neighborhood
+from lfpstudy.dataset.manifest import Manifest
+from lfpstudy.lfp.neighborhood import Neighborhood, in_order
 from lfpstudy.lfp.step_rule import StepRule
 from lfpstudy.study.roster import Game
-from lfpstudy.study.spec import GameFile, Protocol, RandomGames, Study
-from lfpstudy.study.twins import are_twins, meaning, meanings, twins_among
+from lfpstudy.study.spec import GameFile, RandomGames, Study
+from lfpstudy.study.twins import are_twins, meanings, twins_among
 
 log = logging.getLogger(__name__)
 
 
-def as_stored(study: Study, protocol: Protocol, games: Mapping[str, Game]) -> Study:
+def as_stored(study: Study, stored: Manifest) -> Study:
+    """Its names, family keys, step rules and neighborhoods."""
+    games = stored.games
     firsts = meanings([entry.names[0] for entry in study.entries], games)
     entries = (_entry(entry, games.get(k)) for entry, k in zip(study.entries, firsts, strict=True))
-    return replace(study, protocol=_protocol(study.protocol, protocol), entries=tuple(entries))
+    sizes = [
+        Neighborhood(kind, size)
+        for kind in ("interior", "radius")
+        for size in meanings(
+            *(
+                [k.size for k in each.neighborhoods if k.kind == kind]
+                for each in (study.request, stored.extent)
+            )
+        )
+    ]
+    steps = meanings([*map(astuple, study.request.steps)], map(astuple, stored.steps))
+    request = replace(
+        study.request, steps=tuple(starmap(StepRule, steps)), neighborhoods=in_order(sizes)
+    )
+    return Study(study.protocol, tuple(entries), request)
+
+
+def with_stored_etas(study: Study, etas: Iterable[float]) -> Study:
+    return replace(
+        study, request=replace(study.request, eta=tuple(meanings(study.request.eta, etas)))
+    )
 
 
 def warn_of_twins(study: Study) -> None:
-    for a, b in twins_among(study.eta):
+    for a, b in twins_among(study.request.eta):
         log.warning("eta lists %r and %r, which differ only by rounding. Both are run.", a, b)
     for a, b in twins_among(entry.name for entry in study.entries):
         log.warning("the names %a and %a look alike but are spelled apart. Both are run.", a, b)
@@ -38,14 +62,3 @@ def _entry(entry: RandomGames | GameFile, first: Game | None) -> RandomGames | G
     }
     parameters = entry.parameters.model_copy(update=keys)
     return replace(entry, name=first.name.removesuffix("-0"), parameters=parameters)
-
-
-def _protocol(asked: Protocol, stored: Protocol) -> Protocol:
-    pairs = zip(astuple(asked.step), astuple(stored.step), strict=True)
-    step = StepRule(*(meaning(ours, [theirs]) for ours, theirs in pairs))
-    neighborhoods = [
-        Neighborhood(kind, size)
-        for kind in ("interior", "radius")
-        for size in meanings(asked.sizes(kind), stored.sizes(kind))
-    ]
-    return replace(asked, step=step, neighborhoods=tuple(neighborhoods))

@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from lfpstudy.arrays import Floats
-from lfpstudy.dataset import manifest, parquet
+from lfpstudy.dataset import manifest, parquet, strangers
 from lfpstudy.dataset.folder import Folder, is_clutter, is_draft
 from lfpstudy.dataset.manifest import Manifest
 from lfpstudy.errors import InputError, LfpStudyError
@@ -19,7 +19,8 @@ from lfpstudy.study.roster import Game, digest, npy_header
 log = logging.getLogger(__name__)
 
 MANIFESTS = ("study.json", ".study-copy.json")
-KINDS = EQUILIBRIA, PREDICTIONS, TRAJECTORIES = "equilibria", "predictions", "trajectories"
+KINDS = "equilibria", "predictions", "decisions", "trajectories"  # in the order of their making
+EQUILIBRIA, PREDICTIONS, DECISIONS, TRAJECTORIES = KINDS
 
 
 class DamagedFileError(LfpStudyError):
@@ -29,9 +30,14 @@ class DamagedFileError(LfpStudyError):
         super().__init__(f"damaged or missing; run the study again to recompute:{files}")
 
 
+class VanishedFileError(DamagedFileError):
+    """A file of results was there a moment ago."""
+
+
 class Dataset:
     def __init__(self, folder: Folder) -> None:
         self.folder = folder
+        self._first_step = ""  # known once the manifest has been read
 
     def find_manifest(self) -> Manifest | None:
         """None if the folder is new or empty. Raises InputError if it holds something else."""
@@ -40,6 +46,7 @@ class Dataset:
             if found := manifest.decode(self.folder.read(name), f"{self.folder}/{name}"):
                 if name != MANIFESTS[0]:
                     log.warning("%s/%s is damaged; using its copy", self.folder, MANIFESTS[0])
+                self._first_step = found.steps[0].label
                 return found
         if MANIFESTS[0] in names:
             raise InputError(f"{self.folder}/{MANIFESTS[0]} is damaged, or is not lfpstudy's")
@@ -75,7 +82,14 @@ class Dataset:
 
     def read_part(self, name: str, columns: Sequence[str] | None = None) -> pa.Table:
         expected = name.partition("/part-")[2].removesuffix(".parquet")
-        return parquet.from_parquet(self._read_checked(name, expected), columns)
+        return parquet.from_parquet(self._read_checked(name, expected), columns, self._first_step)
+
+    def write_table(self, kind: str, table: pa.Table, study: Manifest) -> str:
+        """Returns the name of its file."""
+        payoffs = {game: study.games[game].digest for game in table["game"].unique().to_pylist()}
+        data = parquet.to_parquet(strangers.stamped(table, payoffs, study.protocol))
+        self.folder.write(name := part_name(kind, data), data)
+        return name
 
     def part_names(self, kind: str) -> list[str]:
         """What a Parquet reader would take for data."""
@@ -110,9 +124,12 @@ class Dataset:
                     self.folder.delete(subfolder + name)
 
     def _read_checked(self, name: str, expected: str) -> bytes:
-        with suppress(FileNotFoundError):
+        try:
             if digest(data := self.folder.read(name)) == expected:
                 return data
+        except FileNotFoundError:
+            if is_part(name):
+                raise VanishedFileError(self.folder, [name]) from None
         raise DamagedFileError(self.folder, [name])
 
 

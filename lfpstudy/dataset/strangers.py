@@ -5,7 +5,7 @@ by their content.
 """
 
 import json
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
@@ -15,8 +15,8 @@ import pyarrow as pa
 from lfpstudy.arrays import Floats
 from lfpstudy.games import logit
 from lfpstudy.games.equilibrium import Equilibrium
-from lfpstudy.study.cell import Cell
-from lfpstudy.study.spec import Protocol
+from lfpstudy.study.cell import Cell, GameAt
+from lfpstudy.study.spec import Protocol, Recording
 
 if TYPE_CHECKING:
     from lfpstudy.dataset.manifest import Manifest
@@ -25,16 +25,11 @@ _KEY = b"lfpstudy"
 Stamp = dict[str, Any]
 
 
-def stamp(payoffs: Mapping[str, str], protocol: Protocol | None = None) -> Stamp:
-    """From the digest of each game, and the protocol of trajectories."""
-    return json.loads(json.dumps({"payoffs": payoffs, **(asdict(protocol) if protocol else {})}))
-
-
-def stamped(table: pa.Table, stamps: Iterable[Stamp]) -> pa.Table:
-    joint: Stamp = {"payoffs": {}}
-    for each in stamps:
-        joint = each | {"payoffs": joint["payoffs"] | each["payoffs"]}
-    return table.replace_schema_metadata({_KEY: json.dumps(joint)})
+def stamped(table: pa.Table, payoffs: Mapping[str, str], protocol: Protocol) -> pa.Table:
+    """`payoffs` has the digest of each of its games."""
+    return table.replace_schema_metadata(
+        {_KEY: json.dumps({"payoffs": payoffs, **asdict(protocol)})}
+    )
 
 
 def stamp_of(table: pa.Table) -> Stamp | None:
@@ -44,8 +39,8 @@ def stamp_of(table: pa.Table) -> Stamp | None:
 
 def wrong_stamp(found: Stamp, study: "Manifest") -> str | None:
     """Why a file with this stamp is not the study's, if it is not."""
-    for key, ours in stamp({}, study.protocol).items():
-        if key != "payoffs" and found.get(key, ours) != ours:
+    for key, ours in asdict(study.protocol).items():
+        if json.dumps(found[key]) != json.dumps(ours):
             return f"its {key} is {json.dumps(found[key])}, not {json.dumps(ours)}"
     for game, digest in found["payoffs"].items():
         if game not in study.games:
@@ -55,19 +50,22 @@ def wrong_stamp(found: Stamp, study: "Manifest") -> str | None:
     return None
 
 
-def wrong_record(row: Mapping[str, Any], study: "Manifest") -> str | None:
-    """Why a trajectory without a stamp is not the study's, as far as that shows without playing."""
-    if row["game"] not in study.games:
-        return f"the study has no game {row['game']!r}"
-    if row["t"][-1] != study.protocol.horizon:
-        return f"its horizon is {row['t'][-1]}, not {study.protocol.horizon}"
-    if row["neighborhood"] != [each.name for each in study.protocol.neighborhoods]:
-        return f"its neighborhoods are {row['neighborhood']}"
-    return None
+def wrong_recording(cell: Cell, recording: Recording, study: "Manifest") -> str | None:
+    """Why no study that ran here can have asked for such trajectories, if none can."""
+    if cell.game not in study.games:
+        return f"the study has no game {cell.game!r}"
+    if cell.rule not in study.steps:
+        return f"the study has no step rule {cell.step}"
+    if recording.horizon > study.extent.horizon:
+        return f"its horizon is {recording.horizon:,}, not {study.extent.horizon:,}"
+    others = [
+        size.name for size in recording.neighborhoods if size not in study.extent.neighborhoods
+    ]
+    return f"the study has no neighborhood {others[0]}" if others else None
 
 
 def wrong_equilibrium(
-    cell: Cell, star: Equilibrium, study: "Manifest", payoff: Callable[[str], Floats]
+    cell: GameAt, star: Equilibrium, study: "Manifest", payoff: Callable[[str], Floats]
 ) -> str | None:
     """Why an equilibrium without a stamp is not that of the study's game, if it is not."""
     if (game := cell.game) not in study.games:

@@ -5,8 +5,6 @@ import signal
 import threading
 from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
-from dataclasses import replace
-from functools import partial
 from typing import Annotated
 
 from pydantic import Field
@@ -14,21 +12,20 @@ from pydantic import Field
 from lfpstudy import limits
 from lfpstudy.dataset import manifest
 from lfpstudy.dataset.folder import Folder, LocalFolder, Location, in_threads, open_folder
-from lfpstudy.dataset.inventory import Inventory, take_inventory
+from lfpstudy.dataset.inventory import Inventory
 from lfpstudy.dataset.manifest import Manifest
 from lfpstudy.dataset.results import Results
-from lfpstudy.dataset.spelling import as_stored, warn_of_twins
-from lfpstudy.dataset.store import DamagedFileError, Dataset, part_name
+from lfpstudy.dataset.spelling import as_stored, warn_of_twins, with_stored_etas
+from lfpstudy.dataset.store import DamagedFileError, Dataset
+from lfpstudy.dataset.survey import take_inventory
+from lfpstudy.dataset.tidying import tidy
 from lfpstudy.errors import InputError, LfpStudyError
 from lfpstudy.execution.backend import Backend
 from lfpstudy.execution.local import local_backend
-from lfpstudy.execution.progress import Meter
-from lfpstudy.execution.scheduler import ATTEMPTS, Scheduler
-from lfpstudy.execution.writer import Writer
-from lfpstudy.planning import batches
+from lfpstudy.execution.loop import work_through
+from lfpstudy.planning.agenda import Agenda
 from lfpstudy.study.reading import StudySource, read_study
 from lfpstudy.study.roster import Game, Recipe, digest, expand, npy_bytes
-from lfpstudy.study.twins import meanings
 from lfpstudy.validation import Count, checked, must
 
 log = logging.getLogger(__name__)
@@ -68,7 +65,7 @@ def run(
     warn_of_twins(spec)
     # Everything that can be refused is, before the folder is touched.
     before = dataset.find_manifest()
-    spec = as_stored(spec, before.protocol, before.games) if before else spec
+    spec = as_stored(spec, before) if before else spec
     games = expand(spec, before.games if before else {})
     records = {name: game for name, (game, _) in games.items()}
     manifest.updated(before, spec, records, str(dataset.folder))
@@ -77,9 +74,9 @@ def run(
         before, inventory = None, Inventory()
         if dataset.find_manifest():
             before, inventory = take_inventory(dataset)
-            cells = [*inventory.equilibria, *inventory.stretches]
-            etas = {*before.eta, *(cell.eta for cell in cells)}
-            spec = replace(spec, eta=tuple(meanings(spec.eta, etas)))
+            etas = {*before.request.eta, *(at.eta for at in inventory.equilibria)}
+            etas |= {cell.eta for cell in inventory.trajectories}
+            spec = with_stored_etas(spec, etas)
         wanted = manifest.updated(before, spec, records, str(dataset.folder))
         dataset.delete_unfinished()
         dataset.write_manifest(wanted)
@@ -160,45 +157,27 @@ def _complete(
     pool: AbstractContextManager[Backend],
     progress: bool,
 ) -> list[str]:
-    """Ask what the dataset lacks, run it, store it, ask again. Returns what could not be had."""
+    """Returns what could not be had."""
     for name in inventory.unsound:
         log.warning("%s/%s is damaged: moved to damaged/, and recomputed", dataset.folder, name)
         dataset.set_aside(name)
-    if done := inventory.done(study):
-        total = study.wanted_total
+    if inventory.unstamped:
+        log.info("Bringing the dataset to format %d.", manifest.FORMAT_VERSION)
+    if tidy(dataset, study, inventory):
+        inventory = take_inventory(dataset)[1]
+    done, total, _ = inventory.standing(study)
+    if done:
         log.info("%s of %s trajectories are already stored.", f"{done:,}", f"{total:,}")
 
-    lacking, failures = partial(batches.lacking, study, inventory, dataset.payoffs(study)), []
-    if lacking(1):  # otherwise no backend need start
+    agenda, failures = Agenda(dataset, study, inventory), []
+    if any(agenda.queues.values()):  # otherwise no backend need start
         with pool as backend:
-            while work := lacking(backend.cores()):
-                meter = Meter(work.kind.capitalize(), work.rows, work.seconds, visible=progress)
-                with meter, Writer(dataset.folder) as writer:
-                    failures += _compute(work, backend, writer, meter, inventory)
-    for cell in inventory.uncertified(study):
+            agenda.announce(backend.cores())
+            failures = work_through(agenda, backend, dataset.folder, progress)
+    tidy(dataset, study, inventory)
+    for each in inventory.uncertified(study):
         failures.append(
-            f"the trajectories of {cell}: its equilibrium could not be certified "
-            f"(residual {inventory.equilibria[cell].residual:.2g}); use a larger η"
+            f"the trajectories of {each}: its equilibrium could not be certified "
+            f"(residual {inventory.equilibria[each].residual:.2g}); use a larger η"
         )
-    return failures
-
-
-def _compute(
-    work: batches.Work, backend: Backend, writer: Writer, meter: Meter, inventory: Inventory
-) -> list[str]:
-    """Run and store the tasks, and add their results to the inventory. Returns the failures."""
-    failures = []
-    for batch in Scheduler(backend, work.tasks):
-        rows, seconds = 0, 0.0
-        for ended in batch:
-            seconds += sum(piece.seconds for piece in ended.task)
-            if ended.data is None:
-                failures.append(f"{ended.task[0]}, after {ATTEMPTS} attempts: {ended.failure}")
-                inventory.given_up.add((work.kind, ended.task[0].cell))
-                continue
-            writer.write(name := part_name(work.kind, ended.data), ended.data)
-            batches.take_note(inventory, ended.task, name, ended.data)
-            rows += sum(piece.rows for piece in ended.task)
-        writer.check()
-        meter.advance(rows, seconds)
     return failures

@@ -21,7 +21,7 @@ class Meter:
         self, what: str, rows: int = 1, cost: float = 1, *, visible: bool, brief: bool = False
     ) -> None:
         """A `brief` meter leaves no closing line."""
-        self._brief = brief
+        self._brief, self._note = brief, ""
         self._what, self._rows, self._cost, self._visible = what, rows, cost, visible
         self._rows_done, self._cost_done = 0, 0.0
         self._began = self._printed = time.monotonic()
@@ -54,25 +54,29 @@ class Meter:
             elapsed = duration(time.monotonic() - self._began)
             self._print(f"{self._rows_done:,} of {self._rows:,} in {elapsed}")
 
-    def reach(self, done: int, rows: int) -> None:
-        """For rows of equal cost, whose number may grow."""
-        self._rows = self._cost = rows
-        self._bar.update(self._line, total=rows)
-        self.advance(done - self._rows_done, done - self._rows_done)
+    def expect(self, rows: int, cost: float, note: str = "") -> None:
+        """The whole may change as the work goes on."""
+        self._rows, self._cost, self._note = rows, cost, note
+        self._bar.update(self._line, total=cost)
 
-    def advance(self, rows: int, cost: float) -> None:
+    def count(self, done: int, rows: int) -> None:
+        """For rows of equal cost."""
+        self.expect(rows, rows)
+        self.reach(done, done)
+
+    def reach(self, rows: int, cost: float) -> None:
         now = time.monotonic()
-        if cost:
-            self._rows_done += rows
-            self._cost_done += cost
-            self._recent.append((now, self._cost_done))
+        if cost > self._cost_done:
+            self._rows_done, self._cost_done = rows, cost
+            self._recent.append((now, cost))
         self._bar.update(self._line, completed=self._cost_done, description=self._summary())
         if self._bar.disable and now > self._printed + self._pause:
             self._print(f"{self._cost_done / self._cost:.0%}, {self._summary()}")
             self._printed, self._pause = now, min(1.5 * self._pause, _LONGEST_PAUSE)
 
     def _summary(self) -> str:
-        count = f"{self._rows_done:,} of {self._rows:,}"
+        count = f"{self._rows_done:,} of {'about ' * bool(self._note)}{self._rows:,}"
+        count += f", {self._note}" * bool(self._note)
         if not self._recent and time.monotonic() > self._began + _FIRST_PAUSE:
             return f"{count} (tasks are long, or a first run is compiling)"
         if len(self._recent) < 4:

@@ -4,7 +4,7 @@ import itertools
 import logging
 import pickle
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from lfpstudy.errors import LfpStudyError
@@ -14,7 +14,6 @@ from lfpstudy.planning.tasks import Task
 log = logging.getLogger(__name__)
 
 ATTEMPTS = 3
-_TICK_SECONDS = 0.5
 
 
 @dataclass(frozen=True)
@@ -27,24 +26,28 @@ class Ended:
 
 
 class Scheduler:
-    def __init__(self, backend: Backend, tasks: Iterator[Task]) -> None:
-        self._backend, self._fresh = backend, tasks
+    def __init__(self, backend: Backend, fresh: Callable[[], Task]) -> None:
+        """`fresh` gives the next task, or an empty one if there is none for now."""
+        self._backend, self._fresh = backend, fresh
         self._again: deque[tuple[Task, int]] = deque()  # each with the attempts it has had
         self._flying: dict[int, tuple[Task, int]] = {}
         self._tickets = itertools.count()
         self._errors_said: set[str] = set()
 
-    def __iter__(self) -> Iterator[list[Ended]]:
-        """The tasks that have ended, at least twice a second, even if there are none."""
+    @property
+    def busy(self) -> bool:
+        return bool(self._flying)
+
+    def wait(self, seconds: float) -> list[Ended]:
+        """The tasks that end within this time."""
         self._fill()
-        while self._flying:
-            ended = [self._settle(outcome) for outcome in self._backend.wait(_TICK_SECONDS)]
-            self._fill()  # first, so that no worker idles while the driver writes
-            yield [each for each in ended if each]
+        ended = [self._settle(each) for each in self._backend.wait(seconds)] if self.busy else []
+        self._fill()  # first, so that no worker idles while the driver writes
+        return [each for each in ended if each]
 
     def _fill(self) -> None:
         while not self._flying or self._backend.has_room():
-            task, attempts = self._again.popleft() if self._again else (next(self._fresh, ()), 0)
+            task, attempts = self._again.popleft() if self._again else (self._fresh(), 0)
             if not task:
                 return
             ticket = next(self._tickets)

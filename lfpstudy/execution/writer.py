@@ -1,22 +1,22 @@
 """Store results in the background, so that slow storage does not hold up the workers."""
 
-from collections import deque
-from concurrent.futures import Future, ThreadPoolExecutor
-from typing import Self
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from typing import Generic, Self, TypeVar
 
 from lfpstudy.dataset.folder import Folder
+
+Note = TypeVar("Note")
 
 _THREADS = 8
 _MOST_WAITING = 16
 
 
-class Writer:
+class Writer(Generic[Note]):
     """Leaving the block, even by Ctrl-C, first stores all that was handed over."""
 
     def __init__(self, folder: Folder) -> None:
-        self._folder = folder
-        self._threads = ThreadPoolExecutor(_THREADS)
-        self._waiting: deque[Future[None]] = deque()
+        self._folder, self._threads = folder, ThreadPoolExecutor(_THREADS)
+        self._files: dict[Future[None], tuple[Note, str, bytes]] = {}
 
     def __enter__(self) -> Self:
         return self
@@ -24,14 +24,20 @@ class Writer:
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
         self._threads.shutdown()
         if kind is None:
-            self.check()
+            self.finished()
 
-    def write(self, name: str, data: bytes) -> None:
-        self._waiting.append(self._threads.submit(self._folder.write, name, data))
-        if len(self._waiting) > _MOST_WAITING:
-            self._waiting.popleft().result()
+    @property
+    def busy(self) -> bool:
+        return bool(self._files)
 
-    def check(self) -> None:
-        """Raise the error of a write that has failed."""
-        while self._waiting and self._waiting[0].done():
-            self._waiting.popleft().result()
+    def write(self, note: Note, name: str, data: bytes) -> None:
+        while len(waiting := [each for each in self._files if not each.done()]) > _MOST_WAITING:
+            wait(waiting, return_when=FIRST_COMPLETED)
+        self._files[self._threads.submit(self._folder.write, name, data)] = note, name, data
+
+    def finished(self, seconds: float = 0) -> list[tuple[Note, str, bytes]]:
+        """The files stored since the last call. Raises the error of a write that has failed."""
+        done = wait(self._files, seconds, FIRST_COMPLETED).done
+        for future in done:
+            future.result()
+        return [self._files.pop(future) for future in list(self._files) if future in done]

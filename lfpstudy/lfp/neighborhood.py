@@ -1,7 +1,9 @@
 """Neighborhoods of the equilibrium: products of two ℓ₁ balls."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cache
 from typing import Literal
 
 from lfpstudy.games.equilibrium import Equilibrium
@@ -18,6 +20,12 @@ class Neighborhood:
     def name(self) -> str:
         return f"{self.kind}={self.size!r}"
 
+    @staticmethod
+    @cache
+    def named(name: str) -> "Neighborhood":
+        kind, _, size = name.partition("=")
+        return Neighborhood("radius" if kind == "radius" else "interior", float(size))
+
     def radii(self, star: Equilibrium) -> tuple[float, float]:
         if self.kind == "radius":
             return self.size, self.size
@@ -33,3 +41,8 @@ class Neighborhood:
             return log_size, log_size
         log_size += math.log(2)
         return log_size + float(star.log_x.min()), log_size + float(star.log_y.min())
+
+
+def in_order(sizes: Iterable[Neighborhood]) -> tuple[Neighborhood, ...]:
+    """Each once: the interior ones first, and larger before smaller."""
+    return tuple(sorted(set(sizes), key=lambda each: (each.kind, -each.size)))

@@ -39,3 +39,13 @@ def checkpoints(horizon: int) -> Ints:
     """Ten times a decade, with 0, the powers of 5 and the horizon."""
     grid = (round(10 ** (k / 10)) for k in range(math.ceil(10 * math.log10(horizon))))
     return np.array(sorted({0, *grid, *powers_of_five(horizon), horizon}), dtype=np.int64)
+
+
+def checkpoint_at_least(t: float) -> int:
+    grid = checkpoints(2 * math.ceil(t) + 1)
+    return int(grid[np.searchsorted(grid, t)])
+
+
+def checkpoint_at_most(t: int) -> int:
+    grid = checkpoints(2 * t)
+    return int(grid[np.searchsorted(grid, t, side="right") - 1])

@@ -1,6 +1,7 @@
 """The step rules αₜ = (c / (t + c)) ** power."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,6 +18,17 @@ class StepRule:
 
     def alpha(self, t: ArrayLike) -> Floats:
         return (self.c / (np.asarray(t, dtype=float) + self.c)) ** self.power
+
+    @property
+    def label(self) -> str:
+        """As "c=2" or "c=2, power=0.75", with every digit that counts."""
+        c, power = (repr(float(each)).removesuffix(".0") for each in (self.c, self.power))
+        return f"c={c}" + f", power={power}" * (self.power != 1)
+
+    @staticmethod
+    @cache
+    def labelled(label: str) -> "StepRule":
+        return StepRule(*(float(part.partition("=")[2]) for part in label.split(",")))
 
     def __str__(self) -> str:
         ratio = f"{self.c:g}/(t+{self.c:g})"

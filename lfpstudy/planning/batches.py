@@ -1,22 +1,11 @@
-"""Cut the missing work of a study into tasks of about equal cost."""
+"""Cut waiting work into tasks of about equal cost."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import accumulate
 
-from lfpstudy.arrays import Floats
-from lfpstudy.dataset import parquet, predictions
-from lfpstudy.dataset.inventory import Inventory, Stretch
-from lfpstudy.dataset.manifest import Manifest
-from lfpstudy.dataset.store import EQUILIBRIA, PREDICTIONS, TRAJECTORIES
-from lfpstudy.planning import cost
-from lfpstudy.planning.tasks import Piece, Predict, Simulate, Solve, Task
-from lfpstudy.study.cell import Cell
-from lfpstudy.study.roster import Game
-from lfpstudy.study.spec import Protocol
-
-Payoffs = Callable[[str], Floats]  # by the name of a game
+from lfpstudy.planning.tasks import Piece, Task
 
 _TASKS = 2_000  # enough to grow a cluster, and few enough files to read quickly
 _LONGEST_SECONDS = 60.0  # the most that a lost worker costs, unless one trajectory takes longer
@@ -24,132 +13,62 @@ _MOST_ROWS = 5_000
 _MOST_PAYOFF_BYTES = 8_000_000
 
 
-@dataclass(frozen=True)
-class Work:
-    """Tasks are made as they are asked for, so only those in flight take memory."""
+@dataclass
+class Job:
+    """Rows of one cell. Pieces are made when asked for, so only those in flight take memory."""
 
-    kind: str  # the folder that their results go to
-    tasks: Iterator[Task]
-    rows: int
-    seconds: float  # expected, on one core
-
-
-def trajectory_seconds(game: Game, eta: float, protocol: Protocol) -> float:
-    spread = (game.high - game.low) / eta
-    return cost.trajectory_seconds(game.rows, game.columns, spread, protocol.step, protocol.horizon)
+    make: Callable[[range], Piece]
+    indices: range
+    seconds: float  # expected, for each row
+    setup_seconds: float
+    payoff_bytes: int
 
 
-def prediction_seconds(game: Game, eta: float, trajectories: float) -> float:
-    spread = (game.high - game.low) / eta
-    return cost.prediction_seconds(game.rows, game.columns, spread, trajectories)
+class Queue:
+    """The jobs of one kind, with a tally of them."""
+
+    def __init__(self) -> None:
+        self._jobs: deque[Job] = deque()
+        self.rows = self.rows_done = 0
+        self.seconds = self.seconds_done = self._seconds_waiting = 0.0
+        self.unfinished = 0  # rows that are waiting or in flight
+
+    def __bool__(self) -> bool:
+        return bool(self._jobs)
+
+    def add(self, job: Job) -> None:
+        self._jobs.append(job)
+        self.rows += len(job.indices)
+        self.unfinished += len(job.indices)
+        self.seconds += len(job.indices) * job.seconds
+        self._seconds_waiting += len(job.indices) * job.seconds
+
+    def end(self, piece: Piece, *, is_stored: bool) -> None:
+        self.unfinished -= piece.rows
+        self.rows_done += piece.rows * is_stored
+        self.seconds_done += piece.seconds
+
+    def take(self, cores: int) -> Task:
+        target = _task_seconds(self.seconds, self._seconds_waiting, max(cores, 1))
+        task: list[Piece] = []
+        fullness = 0.0
+        while self._jobs:
+            job = self._jobs[0]
+            most = min(max(max(target, 10 * job.setup_seconds) // job.seconds, 1), _MOST_ROWS)
+            rows = math.ceil(len(job.indices) / math.ceil(len(job.indices) / most))
+            share = max(rows * job.seconds / target, rows / _MOST_ROWS)
+            fullness += max(share, job.payoff_bytes / _MOST_PAYOFF_BYTES)
+            if task and fullness > 1:
+                break
+            task.append(job.make(job.indices[:rows]))
+            self._seconds_waiting -= rows * job.seconds
+            job.indices = job.indices[rows:]
+            if not job.indices:
+                self._jobs.popleft()
+        return task
 
 
-def lacking(study: Manifest, inventory: Inventory, payoff: Payoffs, cores: int) -> Work | None:
-    """What to compute next, or None once the dataset lacks nothing that can be had."""
-    turns = (missing_equilibria, missing_predictions, missing_trajectories)
-    works = (missing(study, inventory, payoff, cores) for missing in turns)
-    return next((work for work in works if work.rows), None)
-
-
-def take_note(inventory: Inventory, task: Task, file: str, data: bytes) -> None:
-    if isinstance(task[0], Predict):
-        predictions.add_rows(
-            inventory.predictions, parquet.from_parquet(data), task[0].protocol.step
-        )
-    if isinstance(task[0], Solve):
-        inventory.equilibria.update(parquet.equilibria_in(parquet.from_parquet(data)))
-    for piece, row in zip(task, accumulate((each.rows for each in task), initial=0), strict=False):
-        if isinstance(piece, Simulate):
-            inventory.add(piece.cell, Stretch(piece.indices, file, row))
-
-
-def missing_equilibria(study: Manifest, inventory: Inventory, payoff: Payoffs, cores: int) -> Work:
-    # Trajectories of an earlier study need their equilibrium too.
-    cells = dict.fromkeys([*study.wanted_cells, *inventory.stretches])
-    seconds = {
-        cell: cost.solve_seconds(study.games[cell.game].rows, study.games[cell.game].columns)
-        for cell in cells
-        if cell not in inventory.equilibria and (EQUILIBRIA, cell) not in inventory.given_up
-    }
-    total = sum(seconds.values())
-    pieces = (
-        Solve(cell, payoff(cell.game), study.games[cell.game].digest, each)
-        for cell, each in seconds.items()
-    )
-    return Work(EQUILIBRIA, _pack(pieces, _task_seconds(total, cores)), len(seconds), total)
-
-
-def missing_predictions(study: Manifest, inventory: Inventory, payoff: Payoffs, cores: int) -> Work:
-    protocol, count, seconds = study.protocol, study.trajectories, {}
-    for cell, star in inventory.equilibria.items():
-        known, game = inventory.predictions.get(cell, {}), study.games[cell.game]
-        suffice = predictions.suffice(known, protocol.neighborhoods, count)
-        if star.certified and not suffice and (PREDICTIONS, cell) not in inventory.given_up:
-            seconds[cell] = prediction_seconds(game, cell.eta, count)
-    aim, total = predictions.aim_for(study.delta, count), sum(seconds.values())
-    pieces = (
-        Predict(
-            cell,
-            payoff(cell.game),
-            study.games[cell.game].digest,
-            each,
-            inventory.equilibria[cell],
-            protocol,
-            aim,
-        )
-        for cell, each in seconds.items()
-    )
-    return Work(PREDICTIONS, _pack(pieces, _task_seconds(total, cores)), len(seconds), total)
-
-
-def missing_trajectories(
-    study: Manifest, inventory: Inventory, payoff: Payoffs, cores: int
-) -> Work:
-    """Those of the cells whose equilibrium is stored and certified."""
-    stars = inventory.equilibria
-    gaps = [
-        (cell, gap, trajectory_seconds(study.games[cell.game], cell.eta, study.protocol))
-        for cell in study.wanted_cells
-        if cell in stars
-        and stars[cell].certified
-        and (TRAJECTORIES, cell) not in inventory.given_up
-        for gap in inventory.missing(cell, study.trajectories)
-    ]
-    total = sum(len(gap) * each for _, gap, each in gaps)
-    target = _task_seconds(total, cores)
-
-    def pieces(cell: Cell, gap: range, each: float) -> Iterator[Simulate]:
-        A, digest = payoff(cell.game), study.games[cell.game].digest
-        length = max(target, 10 * cost.setup_seconds(*A.shape))
-        count = math.ceil(len(gap) / min(max(length // each, 1), _MOST_ROWS))
-        for k in range(count):
-            indices = gap[k * len(gap) // count : (k + 1) * len(gap) // count]
-            yield Simulate(
-                cell, A, digest, len(indices) * each, indices, stars[cell], study.protocol
-            )
-
-    every_piece = (piece for gap in gaps for piece in pieces(*gap))
-    return Work(
-        TRAJECTORIES, _pack(every_piece, target), sum(len(gap) for _, gap, _ in gaps), total
-    )
-
-
-def _task_seconds(total: float, cores: int) -> float:
-    """A second or more, except that a small study is still shared among the cores."""
+def _task_seconds(total: float, waiting: float, cores: int) -> float:
+    """A second or more, but a small study, and the end of any, is shared among the cores."""
     usual = min(max(total / _TASKS, 1.0), _LONGEST_SECONDS)
-    return max(min(usual, total / (8 * max(cores, 1))), 0.05)
-
-
-def _pack(pieces: Iterable[Piece], target: float) -> Iterator[Task]:
-    task: list[Piece] = []
-    fullness = 0.0
-    for piece in pieces:
-        share = max(piece.seconds / target, piece.rows / _MOST_ROWS)
-        share = max(share, piece.A.nbytes / _MOST_PAYOFF_BYTES)
-        if task and fullness + share > 1:
-            yield task
-            task, fullness = [], 0.0
-        task.append(piece)
-        fullness += share
-    if task:
-        yield task
+    return max(min(usual, total / (8 * cores), waiting / (2 * cores)), 0.05)

@@ -9,7 +9,7 @@ import numpy as np
 from lfpstudy.analysis.estimators import hitting, resolution
 from lfpstudy.arrays import Floats
 from lfpstudy.dataset.parquet import to_numpy
-from lfpstudy.planning.batches import trajectory_seconds
+from lfpstudy.planning.cost import trajectory_seconds
 from lfpstudy.planning.tasks import Simulate
 from lfpstudy.study.roster import Game
 from lfpstudy.theory.curve import COARSE, SMALL_C, TRUSTED, Curve
@@ -40,17 +40,17 @@ def outlooks(
             horizon,
             min(resolution.least_horizon(curves[k], delta, pilot_count) for k in open_cases),
         )
-        protocol = replace(run.protocol, horizon=int(min(horizon, 1e12)))
-        seconds -= pilot_count * trajectory_seconds(game, run.cell.eta, protocol)
+        recording = replace(run.recording, horizon=int(min(horizon, 1e12)))
+        seconds -= pilot_count * trajectory_seconds(game, run.key, recording.horizon)
         if seconds < 0:
             break
         exits = to_numpy(
-            replace(run, indices=range(pilot_count), protocol=protocol).run()["last_exit"]
+            replace(run, indices=range(pilot_count), recording=recording).run()["last_exit"]
         )
         for k in open_cases:
             stays_from = np.sort(exits[:, k]) + 1.0
             found[k] = (
-                _from_pilot(stays_from, protocol.horizon, delta, count, curves[k]) or found[k]
+                _from_pilot(stays_from, recording.horizon, delta, count, curves[k]) or found[k]
             )
         horizon *= 4
     return found

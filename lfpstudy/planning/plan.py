@@ -2,7 +2,9 @@
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from itertools import product
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -14,13 +16,13 @@ from lfpstudy.dataset.predictions import predict_cell
 from lfpstudy.games.equilibrium import solve
 from lfpstudy.lfp.process import checkpoints
 from lfpstudy.planning import cost
-from lfpstudy.planning.batches import prediction_seconds, trajectory_seconds
 from lfpstudy.planning.outlook import Outlook, outlooks
-from lfpstudy.planning.tasks import Simulate
+from lfpstudy.planning.stopping import Stopping
+from lfpstudy.planning.tasks import Simulate, Subject
 from lfpstudy.study.cell import Cell, Pool
 from lfpstudy.study.reading import StudySource, read_study
 from lfpstudy.study.roster import Game, expand
-from lfpstudy.study.spec import GameFile, RandomGames, Study
+from lfpstudy.study.spec import GameFile, RandomGames, Recording, Study
 from lfpstudy.theory import linearised
 from lfpstudy.theory.limit_law import Aim
 
@@ -31,56 +33,85 @@ _PRECISION = 0.03
 _SLOPE_ERROR = MARGIN / 4  # then the interval lies within the margin nine times in ten
 
 
-@dataclass(eq=False)
-class Plan:
-    study: Study
+@dataclass
+class Cost:
+    trajectories: float = 0.0
+    steps: float = 0.0
     core_seconds: float = 0.0
     longest_seconds: float = 0.0  # of one trajectory
     disk_bytes: float = 0.0
+
+
+@dataclass(eq=False)
+class Plan:
+    study: Study
+    expected: Cost = field(default_factory=Cost)
+    worst: Cost = field(default_factory=Cost)  # if every cell met the caps of "auto"
     for_slope: int = 0  # the trajectories that a verdict takes
     # For the least δ, of each game that was sampled:
     outlooks: dict[tuple[Pool, str], list[Outlook]] = field(default_factory=dict)
     uncertified: list[Cell] = field(default_factory=list)
 
 
-def make_plan(source: StudySource) -> Plan:
+def make_plan(source: StudySource, on_progress: Callable[[int, int], None] | None = None) -> Plan:
     """Solve and predict the first games of each group, and time a few short trajectories."""
     plan = Plan(study := read_study(source))
-    samples = [_sample_games(study, entry) for entry in study.entries]
-    recorded = 3 * len(checkpoints(study.protocol.horizon)) + len(study.protocol.neighborhoods) + 2
-    each_cell = study.trajectories * recorded + 75 * len(study.protocol.neighborhoods)
-    for entry, games in zip(study.entries, samples, strict=True):
+    settings = list(product(study.request.eta, study.request.steps))
+    done, total = 0, len(study.entries) * len(settings)
+    for entry, games in [(entry, _sample_games(study, entry)) for entry in study.entries]:
         m, n = games[0][1].shape
-        plan.disk_bytes += entry.count * (8 * m * n + len(study.eta) * 16 * (m + n))
-        plan.disk_bytes += entry.count * len(study.eta) * each_cell * _BYTES_PER_NUMBER
-        for eta in study.eta:
+        for each in (plan.expected, plan.worst):
+            each.disk_bytes += entry.count * (8 * m * n + len(study.request.eta) * 16 * (m + n))
+        for eta, step in settings:
             with threadpool_limits(1):
-                _add_pool(plan, games, eta, entry.count, share=1 / (len(samples) * len(study.eta)))
+                _add_pool(plan, games, Pool(entry.name, eta, step.label), entry.count, 1 / total)
+            if on_progress:
+                on_progress(done := done + 1, total)
     return plan
 
 
 def _add_pool(
-    plan: Plan, games: list[tuple[Game, Floats]], eta: float, count: int, share: float
+    plan: Plan, games: list[tuple[Game, Floats]], pool: Pool, count: int, share: float
 ) -> None:
-    study, protocol, delta = plan.study, plan.study.protocol, min(plan.study.delta)
-    for k, (game, A) in enumerate(games):
-        cell, began = Cell(game.name, eta), time.perf_counter()
-        run = Simulate(cell, A, game.digest, 0, range(1), solve(A, eta), protocol)
-        if k == 0:
-            once = time.perf_counter() - began + prediction_seconds(game, eta, study.trajectories)
-            each = _time_trajectory(run, game, share * _TIMING_SECONDS)
-            plan.core_seconds += count * (once + study.trajectories * each)
-            plan.longest_seconds = max(plan.longest_seconds, each)
-        if not run.star.certified:
+    """`share` is this pool's part of the time that planning may take."""
+    asked, protocol, speed = plan.study.request, plan.study.protocol, 0.0
+    longest = Recording(asked.horizon or asked.max_horizon, asked.neighborhoods)
+    most, delta = asked.trajectories or asked.max_trajectories, min(asked.delta)
+    for game, A in games:
+        cell, began = Cell(game.name, *pool[1:]), time.perf_counter()
+        star = solve(A, cell.eta)
+        once = time.perf_counter() - began + cost.prediction_seconds(game, cell.eta, most)
+        if not star.certified:
             plan.uncertified.append(cell)
             continue
-        variance = linearised.slope_variance(A, eta, run.star, protocol.step, WIDTH)
+        run = Simulate(cell, Subject(A, game.digest, protocol), 0, star, longest, range(1))
+        speed = speed or _slowness(run, game, share * _TIMING_SECONDS)
+        variance = linearised.slope_variance(A, cell.eta, star, cell.rule, WIDTH)
         plan.for_slope = max(plan.for_slope, 3 + math.ceil(variance / _SLOPE_ERROR**2))
-        curves = predict_cell(cell, A, run.star, protocol, Aim((delta,), _PRECISION))
+
+        aim = Aim((delta,), _PRECISION)
+        curves = predict_cell(cell, A, star, protocol.seed, asked.neighborhoods, aim)
+        rule = Stopping(asked, curves, linearised.settling_time(A, cell.eta, star, cell.rule))
         seconds = share * _PILOT_SECONDS / len(games)
-        found = outlooks(run, game, [*curves.values()], delta, study.trajectories, seconds)
+        found = outlooks(run, game, [*curves.values()], delta, rule.expected, seconds)
         for name, outlook in zip(curves, found, strict=True):
-            plan.outlooks.setdefault((cell.pool(game.group), name), []).append(outlook)
+            plan.outlooks.setdefault((pool, name), []).append(outlook)
+
+        piloted = [k.horizon for k in found if k.source == "pilot" and k.horizon <= rule.longest]
+        horizon = int(max([rule.first().horizon, *piloted]))
+        for total, steps, trajectories in (
+            (plan.expected, horizon, rule.expected),
+            (plan.worst, longest.horizon, most),
+        ):
+            cells, each = count / len(games), speed * cost.trajectory_seconds(game, cell, steps)
+            numbers = 3 * len(checkpoints(steps)) + len(found) + 2
+            total.trajectories += cells * trajectories
+            total.steps += cells * trajectories * steps
+            total.core_seconds += cells * (once + trajectories * each)
+            total.longest_seconds = max(total.longest_seconds, each)
+            total.disk_bytes += (
+                cells * (trajectories * numbers + 75 * len(found)) * _BYTES_PER_NUMBER
+            )
 
 
 def _sample_games(study: Study, entry: RandomGames | GameFile) -> list[tuple[Game, Floats]]:
@@ -89,20 +120,19 @@ def _sample_games(study: Study, entry: RandomGames | GameFile) -> list[tuple[Gam
         return [(game, recipe()) for game, recipe in expand(few, {}).values()]
 
     one = first(1)  # its size shows how many there is time for
-    each = cost.solve_seconds(*one[0][1].shape) * len(study.eta) * len(study.entries)
+    each = cost.solve_seconds(*one[0][1].shape) * len(study.request.eta) * len(study.entries)
     count = min(entry.count, _GAMES_SAMPLED, int(_SOLVING_SECONDS / each))
     return first(count) if count > 1 else one
 
 
-def _time_trajectory(run: Simulate, game: Game, budget: float) -> float:
-    """The cost model's time, corrected by how far off it is for a short run on this machine."""
-    eta, short = run.cell.eta, run.protocol
-    while short.horizon > 1_000 and trajectory_seconds(game, eta, short) > budget:
-        short = replace(short, horizon=short.horizon // 2)
-    expected = trajectory_seconds(game, eta, short)
+def _slowness(run: Simulate, game: Game, budget: float) -> float:
+    """This machine's time for a short run, over that of the cost model."""
+    horizon = run.recording.horizon
+    while horizon > 1_000 and cost.trajectory_seconds(game, run.key, horizon) > budget:
+        horizon //= 2
+    expected = cost.trajectory_seconds(game, run.key, horizon)
     count = int(np.clip(budget / expected, 1, 2_000))
-    replace(run, protocol=replace(short, horizon=1)).run()  # loads the kernel
+    replace(run, recording=replace(run.recording, horizon=1)).run()  # loads the kernel
     began = time.thread_time()
-    replace(run, protocol=short, indices=range(count)).run()
-    taken = time.thread_time() - began
-    return trajectory_seconds(game, eta, run.protocol) * taken / (count * expected)
+    replace(run, recording=replace(run.recording, horizon=horizon), indices=range(count)).run()
+    return (time.thread_time() - began) / (count * expected)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -10,101 +11,93 @@ from threadpoolctl import threadpool_limits
 from lfpstudy.arrays import Floats
 from lfpstudy.dataset import parquet, predictions, strangers
 from lfpstudy.games.equilibrium import Equilibrium, solve
+from lfpstudy.lfp.neighborhood import Neighborhood
 from lfpstudy.lfp.process import Process, checkpoints
-from lfpstudy.study.cell import Cell
+from lfpstudy.study.cell import Cell, GameAt
 from lfpstudy.study.seeds import trajectory_seeds
-from lfpstudy.study.spec import Protocol
+from lfpstudy.study.spec import Protocol, Recording
 from lfpstudy.theory.limit_law import Aim
+
+
+class Subject(NamedTuple):
+    """What every piece is given."""
+
+    A: Floats
+    digest: str  # of A
+    protocol: Protocol
 
 
 @dataclass(frozen=True, eq=False)
 class Solve:
-    """Find the equilibrium of one cell."""
+    """Find the equilibrium of one game at one η."""
 
-    cell: Cell
-    A: Floats
-    digest: str  # of A
+    key: GameAt
+    subject: Subject
     seconds: float  # expected
-
-    @property
-    def rows(self) -> int:
-        return 1
-
-    @property
-    def stamp(self) -> strangers.Stamp:
-        return strangers.stamp({self.cell.game: self.digest})
+    kind = "equilibria"
+    rows = 1
 
     def __str__(self) -> str:
-        return f"the equilibrium of {self.cell}"
+        return f"the equilibrium of {self.key}"
 
     def run(self) -> pa.Table:
-        with threadpool_limits(1):  # the bits depend on the number of threads
-            return parquet.equilibrium_row(self.cell, solve(self.A, self.cell.eta))
-
-
-@dataclass(frozen=True, eq=False)
-class Simulate:
-    """Run consecutive trajectories of one cell."""
-
-    cell: Cell
-    A: Floats
-    digest: str  # of A
-    seconds: float  # expected
-    indices: range
-    star: Equilibrium
-    protocol: Protocol
-
-    @property
-    def rows(self) -> int:
-        return len(self.indices)
-
-    @property
-    def stamp(self) -> strangers.Stamp:
-        return strangers.stamp({self.cell.game: self.digest}, self.protocol)
-
-    def __str__(self) -> str:
-        return f"trajectories {self.indices[0]} to {self.indices[-1]} of {self.cell}"
-
-    def run(self) -> pa.Table:
-        from lfpstudy.lfp.simulate import simulate
-
-        protocol, star = self.protocol, self.star
-        process = Process(self.A, self.cell.eta, protocol.step, protocol.start)
-        seeds = trajectory_seeds(protocol.seed, self.cell, self.indices)
-        times = checkpoints(protocol.horizon)
-        names = [neighborhood.name for neighborhood in protocol.neighborhoods]
-        radii = np.reshape([each.radii(star) for each in protocol.neighborhoods], (-1, 2))
-        records = simulate(process, seeds, times, star.x, star.y, radii)
-        return parquet.trajectory_rows(self.cell, self.indices, times, names, radii, records)
+        return parquet.equilibrium_row(self.key, solve(self.subject.A, self.key.eta))
 
 
 @dataclass(frozen=True, eq=False)
 class Predict:
     """Compute the limit law of one cell."""
 
-    cell: Cell
-    A: Floats
-    digest: str  # of A
-    seconds: float  # expected
+    key: Cell
+    subject: Subject
+    seconds: float
     star: Equilibrium
-    protocol: Protocol
+    neighborhoods: tuple[Neighborhood, ...]
     aim: Aim
+    kind = "predictions"
+    rows = 1
+
+    def __str__(self) -> str:
+        return f"the predictions for {self.key}"
+
+    def run(self) -> pa.Table:
+        A, seed = self.subject.A, self.subject.protocol.seed
+        curves = predictions.predict_cell(
+            self.key, A, self.star, seed, self.neighborhoods, self.aim
+        )
+        return predictions.rows(self.key, curves)
+
+
+@dataclass(frozen=True, eq=False)
+class Simulate:
+    """Run consecutive trajectories of one cell."""
+
+    key: Cell
+    subject: Subject
+    seconds: float
+    star: Equilibrium
+    recording: Recording
+    indices: range
+    kind = "trajectories"
 
     @property
     def rows(self) -> int:
-        return 1
-
-    @property
-    def stamp(self) -> strangers.Stamp:
-        return strangers.stamp({self.cell.game: self.digest}, self.protocol)
+        return len(self.indices)
 
     def __str__(self) -> str:
-        return f"the predictions for {self.cell}"
+        return f"trajectories {self.indices[0]} to {self.indices[-1]} of {self.key}"
 
     def run(self) -> pa.Table:
-        with threadpool_limits(1):
-            curves = predictions.predict_cell(self.cell, self.A, self.star, self.protocol, self.aim)
-        return predictions.rows(self.cell, curves)
+        from lfpstudy.lfp.simulate import simulate
+
+        (A, _, protocol), cell, star = self.subject, self.key, self.star
+        process = Process(A, cell.eta, cell.rule, protocol.start)
+        seeds = trajectory_seeds(protocol.seed, cell.at, self.indices)
+        times, sizes = checkpoints(self.recording.horizon), self.recording.neighborhoods
+        radii = np.reshape([size.radii(star) for size in sizes], (-1, 2))
+        records = simulate(process, seeds, times, star.x, star.y, radii)
+        names = [size.name for size in sizes]
+        return parquet.trajectory_rows(cell, self.indices, times, names, radii, records)
 
 
 Piece = Solve | Predict | Simulate
@@ -113,5 +106,7 @@ Task = Sequence[Piece]  # of one kind
 
 def execute(task: Task) -> bytes:
     """The task's table, as the Parquet file that the driver will store."""
-    table = pa.concat_tables(piece.run() for piece in task)
-    return parquet.to_parquet(strangers.stamped(table, (piece.stamp for piece in task)))
+    with threadpool_limits(1):  # the bits depend on the number of threads
+        table = pa.concat_tables([piece.run() for piece in task])
+    payoffs = {piece.key.game: piece.subject.digest for piece in task}
+    return parquet.to_parquet(strangers.stamped(table, payoffs, task[0].subject.protocol))

@@ -2,13 +2,22 @@
 
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, Field, PlainValidator
+from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator
 
 from lfpstudy import limits
-from lfpstudy.lfp.neighborhood import Neighborhood
+from lfpstudy.lfp.neighborhood import Neighborhood, in_order
 from lfpstudy.lfp.process import Start
 from lfpstudy.lfp.step_rule import StepRule
+from lfpstudy.study.spec import Request
 from lfpstudy.validation import DISTINCT, ONE_OR_MORE, Count, Fraction, Positive, Settings, Whole
+
+
+def _auto(value: Any) -> Any:
+    if isinstance(value, str) and value.strip().lower() == "auto":
+        return None
+    if isinstance(value, str | None):
+        raise ValueError(f'must be a whole number or "auto", not {value!r:.80}')
+    return value
 
 
 def _start(value: Any) -> Start:
@@ -34,14 +43,20 @@ def _name(name: str) -> str:
 
 
 Seed = Annotated[Whole, Field(ge=0)]
+Horizon = Annotated[Count, Field(le=limits.MAX_HORIZON)]
+_Trajectories = Annotated[Count, Field(le=limits.MAX_TRAJECTORIES)]
+_AUTO = BeforeValidator(_auto)
 DEFAULT_DELTAS = (0.5, 0.1, 0.05)
 
 
 class TopLevel(Settings):
     seed: Seed
     eta: Annotated[list[Positive], Field(min_length=1), ONE_OR_MORE, DISTINCT]
-    trajectories: Annotated[Count, Field(le=limits.MAX_TRAJECTORIES)]
-    horizon: Annotated[Count, Field(le=limits.MAX_HORIZON)]
+    trajectories: Annotated[_Trajectories | None, _AUTO]
+    horizon: Annotated[Horizon | None, _AUTO]
+    max_horizon: Horizon = Request.max_horizon
+    max_trajectories: _Trajectories = Request.max_trajectories
+    precision: Fraction = Request.precision
     start: Annotated[Start, PlainValidator(_start)] = "paper"
     delta: Annotated[list[Fraction], Field(min_length=1), ONE_OR_MORE, DISTINCT] = Field(
         list(DEFAULT_DELTAS)
@@ -63,10 +78,7 @@ class Neighborhoods(Settings):
 
     @property
     def ordered(self) -> tuple[Neighborhood, ...]:
-        return (
-            *(Neighborhood("interior", size) for size in sorted(self.interior, reverse=True)),
-            *(Neighborhood("radius", size) for size in sorted(self.radius, reverse=True)),
-        )
+        return in_order(Neighborhood(kind, size) for kind, sizes in self for size in sizes)  # type: ignore[arg-type]
 
 
 DEFAULT_NEIGHBORHOODS = {"interior": [0.5], "radius": [0.3, 0.1]}

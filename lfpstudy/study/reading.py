@@ -5,7 +5,8 @@ import os
 import re
 import tomllib
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import astuple
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
@@ -16,7 +17,8 @@ from lfpstudy.games.files import ReadOptions
 from lfpstudy.lfp.neighborhood import Neighborhood
 from lfpstudy.lfp.step_rule import StepRule
 from lfpstudy.study import file_keys
-from lfpstudy.study.spec import GameFile, Protocol, RandomGames, Study
+from lfpstudy.study.spec import GameFile, Protocol, RandomGames, Request, Study
+from lfpstudy.study.twins import meaning
 from lfpstudy.text import decode
 from lfpstudy.validation import Mistakes, nearest, plain, settings, suggestion
 
@@ -45,6 +47,14 @@ def read_step(step: Mapping[str, Any] | None) -> StepRule:
     if mistakes or not found:
         raise InputError("; ".join(mistakes))
     return found.rule
+
+
+def step_label(step: Mapping[str, Any] | str, known: Iterable[str]) -> str:
+    """The label of a rule that is given as a table or as a label, or that of its twin."""
+    if isinstance(step, str):
+        return step
+    rules = [astuple(StepRule.labelled(label)) for label in known]
+    return StepRule(*meaning(astuple(read_step(step)), rules)).label
 
 
 def read_neighborhoods(radius: Any, interior: Any) -> tuple[Neighborhood, ...]:
@@ -90,8 +100,10 @@ def _interpret(document: Mapping[str, Any], folder: Path, source: str) -> Study:
     )
     entries = _entries(table.get("games", []), folder, mistakes)
     if top and step and sizes and not mistakes:
-        protocol = Protocol(top.seed, top.horizon, step.rule, top.start, sizes.ordered)
-        study = Study(protocol, entries, tuple(top.eta), top.trajectories, tuple(top.delta))
+        caps = top.max_horizon, top.max_trajectories, top.precision
+        lists = tuple(top.eta), (step.rule,), sizes.ordered, tuple(top.delta)
+        request = Request(*lists, top.horizon, top.trajectories, *caps)
+        study = Study(Protocol(top.seed, top.start), entries, request)
         _check_whole(study, mistakes)
         if not mistakes:
             return study
@@ -167,7 +179,8 @@ def _game_file(
 
 def _check_whole(study: Study, mistakes: Mistakes) -> None:
     games = sum(entry.count for entry in study.entries)
-    cells = games * len(study.eta)
+    asked = study.request
+    cells = games * len(asked.eta) * len(asked.steps)
     payoffs = sum(
         entry.count * entry.parameters.rows * entry.parameters.columns
         for entry in study.entries
@@ -176,10 +189,14 @@ def _check_whole(study: Study, mistakes: Mistakes) -> None:
     for size, limit, things in (
         (games, limits.MAX_GAMES, "games"),
         (cells, limits.MAX_CELLS, "pairs of a game and an eta"),
-        (cells * study.trajectories, limits.MAX_TRAJECTORIES, "trajectories"),
+        (
+            cells * (asked.trajectories or asked.first_batch),
+            limits.MAX_TRAJECTORIES,
+            "trajectories",
+        ),
         (payoffs, limits.MAX_STUDY_PAYOFFS, "random payoffs"),
-        (len(study.protocol.neighborhoods), limits.MAX_NEIGHBORHOODS, "neighborhoods"),
-        (len(study.delta), limits.MAX_DELTAS, "values of delta"),
+        (len(asked.neighborhoods), limits.MAX_NEIGHBORHOODS, "neighborhoods"),
+        (len(asked.delta), limits.MAX_DELTAS, "values of delta"),
     ):
         if size > limit:
             mistakes.append(f"the study has {size:,} {things}; the limit is {limit:,}")

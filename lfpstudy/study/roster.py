@@ -87,7 +87,7 @@ def _origin(entry: RandomGames | GameFile, name: str, seed: int) -> tuple[dict[s
 
 def _check(game: Game, study: Study) -> None:
     try:
-        for eta in (min(study.eta), max(study.eta)):
+        for eta in (min(study.request.eta), max(study.request.eta)):
             check_game([[game.low, game.high]], eta)
     except InputError as error:
         raise InputError(f"game {game.name!r}: {error}") from None

@@ -6,7 +6,7 @@ import json
 import numpy as np
 
 from lfpstudy.arrays import Words
-from lfpstudy.study.cell import Cell
+from lfpstudy.study.cell import Cell, GameAt
 
 
 def _sequence(*identity: object) -> np.random.SeedSequence:
@@ -23,7 +23,7 @@ def prediction_generator(seed: int, cell: Cell) -> np.random.Generator:
     return np.random.Generator(np.random.SFC64(sequence))
 
 
-def trajectory_seeds(seed: int, cell: Cell, indices: range) -> Words:
+def trajectory_seeds(seed: int, cell: GameAt, indices: range) -> Words:
     """Three words for each trajectory. Philox is counter-based: trajectory k takes its block k."""
     sequence = _sequence("plays", seed, cell.game, float(cell.eta).hex())
     blocks = np.random.Philox(sequence, counter=indices.start).random_raw(4 * len(indices))

@@ -1,30 +1,83 @@
 """What a study asks for, once it has been checked."""
 
+import hashlib
+import json
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from lfpstudy.lfp.neighborhood import Neighborhood
+from lfpstudy.lfp.neighborhood import Neighborhood, in_order
 from lfpstudy.lfp.process import Start
 from lfpstudy.lfp.step_rule import StepRule
+from lfpstudy.units import counted
 
 if TYPE_CHECKING:  # workers need only `Protocol`
     from lfpstudy.games.families import Family
     from lfpstudy.games.files import ReadOptions
 
 
+_FIRST_BATCH = 100
+
+
 @dataclass(frozen=True)
 class Protocol:
-    """How every trajectory is run and recorded. A dataset keeps one for life."""
+    """What every trajectory of a dataset shares, for life."""
 
     seed: int
-    horizon: int
-    step: StepRule
     start: Start
+
+
+@dataclass(frozen=True, order=True)
+class Recording:
+    """What is kept of a trajectory. It has no effect on the plays."""
+
+    horizon: int
     neighborhoods: tuple[Neighborhood, ...]
 
-    def sizes(self, kind: str) -> list[float]:
-        return [each.size for each in self.neighborhoods if each.kind == kind]
+    def covers(self, other: "Recording") -> bool:
+        return self.horizon >= other.horizon and {*self.neighborhoods} >= {*other.neighborhoods}
+
+    def joined(self, other: "Recording") -> "Recording":
+        sizes = in_order(self.neighborhoods + other.neighborhoods)
+        return Recording(max(self.horizon, other.horizon), sizes)
+
+
+@dataclass(frozen=True)
+class Request:
+    """What is asked of every game. None stands for "auto"."""
+
+    eta: tuple[float, ...]
+    steps: tuple[StepRule, ...]
+    neighborhoods: tuple[Neighborhood, ...]
+    delta: tuple[float, ...]
+    horizon: int | None
+    trajectories: int | None  # in each cell
+    max_horizon: int = 10**8
+    max_trajectories: int = 10_000
+    precision: float = 0.05
+
+    @property
+    def is_auto(self) -> bool:
+        return self.horizon is None or self.trajectories is None
+
+    @property
+    def first_batch(self) -> int:
+        """With "auto", the trajectories on which the horizon is settled."""
+        most = self.trajectories or self.max_trajectories
+        return min(_FIRST_BATCH, most) if self.is_auto else most
+
+    def factors(self, games: int) -> str:
+        rules = f" × {len(self.steps)} step rules" * (len(self.steps) > 1)
+        return f"{counted(games, 'game')} × {counted(len(self.eta), 'value')} of η{rules}"
+
+    @cached_property
+    def question(self) -> str:
+        """A digest of all that decisions depend on. Another question is decided anew."""
+        horizon = self.horizon or [self.max_horizon]
+        count = self.trajectories or [self.max_trajectories, self.precision]
+        asked = [horizon, count, sorted(self.delta), [size.name for size in self.neighborhoods]]
+        return hashlib.sha256(json.dumps(asked).encode()).hexdigest()[:16]
 
 
 @dataclass(frozen=True)
@@ -55,6 +108,4 @@ class GameFile:
 class Study:
     protocol: Protocol
     entries: tuple[RandomGames | GameFile, ...]
-    eta: tuple[float, ...]
-    trajectories: int  # for each game and η
-    delta: tuple[float, ...]
+    request: Request

@@ -43,6 +43,8 @@ def twins_among(values: Iterable[Any]) -> Iterator[tuple[Any, Any]]:
 def are_twins(a: Any, b: Any) -> bool:
     if isinstance(a, float | int) and isinstance(b, float | int):
         return math.isclose(a, b, rel_tol=_TOLERANCE)
+    if isinstance(a, tuple):
+        return all(map(are_twins, a, b))
     return _canonical(a) == _canonical(b)
 
 
@@ -51,4 +53,4 @@ def _canonical(value: Any) -> Any:
 
 
 def _apart(a: Any, b: Any) -> float:
-    return 0.0 if isinstance(a, str) else abs(a - b)
+    return abs(a - b) if isinstance(a, float | int) else 0.0

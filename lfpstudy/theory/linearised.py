@@ -30,7 +30,8 @@ def predicted_constant(A: Floats, eta: float, star: Equilibrium, step: StepRule)
 
 def settling_time(A: Floats, eta: float, star: Equilibrium, step: StepRule) -> float:
     """When the predicted variance of the logits has fallen to 1. Linearising fails before it."""
-    return (variance(step) * _coupling(A, eta, star)) ** (1 / step.power)
+    v = variance(step) if step.c > 0.5 or step.power < 1 else 1  # the least that any rule has
+    return (v * _coupling(A, eta, star)) ** (1 / step.power)
 
 
 def _coupling(A: Floats, eta: float, star: Equilibrium) -> float:

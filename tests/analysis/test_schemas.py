@@ -20,7 +20,7 @@ def test_the_docs_list_the_declared_columns(name):
     text = " ".join(row[3] for row in rows if f"`{name}`" in row[1])
     listed = re.findall(r"`(\w+)`", re.sub(r"\([^)]*\)", "", text))
     keys = {*CELL, *POOL, *(["games"] if name.startswith("pooled") else [])}
-    assert listed == [column for column in TABLES[name].schema.names if column not in keys]
+    assert sorted(listed) == sorted({*TABLES[name].schema.names} - keys)
 
 
 def test_empty_tables_keep_their_columns_and_types(inline, tmp_path):

@@ -24,7 +24,7 @@ def copy(tmp_path):
 def test_version_1_reads_as_it_was_written():
     r, study = load(PINNED / "dataset"), snapshot_of(PINNED / "dataset").manifest
     assert study.protocol == read_study(PINNED / "study.toml").protocol
-    assert (study.eta, study.trajectories, study.delta) == ((2, 0.5), 3, (0.5, 0.25))
+    assert study.request == read_study(PINNED / "study.toml").request
     assert (r.games, r.complete) == (["signs-0", "poker"], True)
     assert r.payoff("signs-0").tolist() == [[-0.5, 0.5], [0.5, 0.5], [0.5, -0.5]]
 
@@ -33,7 +33,7 @@ def test_version_1_reads_as_it_was_written():
     assert gaps.gap.sum() == pytest.approx(195.26389584719016, rel=1e-13)
     assert gaps.iloc[-1].tolist() == [
         *("poker", 0.5, 2, 130),
-        *(0.0663560209307949, 0.10802112044992218, 0.20771161858028575),
+        *(0.0663560209307949, 0.10802112044992218, 0.20771161858028575, "c=3, power=0.75"),
     ]
 
     exits = r.exits("poker", 0.5).query("trajectory == 2")
@@ -69,14 +69,15 @@ def test_version_1_grows_under_a_later_sampler(inline, copy, monkeypatch):
 
 def test_new_files_have_the_columns_of_version_1(clean):
     for kind in ("equilibria", "trajectories"):
-        assert table(clean, kind).schema == table(PINNED / "dataset", kind).schema
+        old = list(table(PINNED / "dataset", kind).schema)
+        assert list(table(clean, kind).schema)[: len(old)] == old
 
 
 def test_a_newer_format_is_refused_and_left_alone(copy):
     manifest = copy / "dataset/study.json"
-    manifest.write_text('{"kind": "lfpstudy dataset", "format_version": 2}')
+    manifest.write_text('{"kind": "lfpstudy dataset", "format_version": 3}')
     before = files(copy)
     for action in (load, lambda folder: run(copy / "study.toml", folder)):
-        with pytest.raises(InputError, match=r"format version 2, which is newer.*upgrade"):
+        with pytest.raises(InputError, match=r"format version 3, which is newer.*upgrade"):
             action(copy / "dataset")
     assert files(copy) == before

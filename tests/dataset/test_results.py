@@ -21,11 +21,11 @@ def test_the_tables_have_their_columns_and_order(clean):
     rows = [(game, eta, k) for game in ("u-0", "u-1") for eta in (2, 0.5) for k in range(24)]
     gaps, exits = r.gaps(), r.exits()
     assert (r.games, r.complete) == (["u-0", "u-1"], True)
-    assert list(gaps) == [*IDENTITY, "t", "gap", "distance_x", "distance_y"]
+    assert list(gaps) == [*IDENTITY, "t", "gap", "distance_x", "distance_y", "step"]
     assert list(gaps.set_index([*IDENTITY, "t"]).index) == [
         (*row, t) for row in rows for t in CHECKPOINTS
     ]
-    assert list(exits)[3:] == ["neighborhood", "radius_x", "radius_y", "first_entry", "last_exit"]
+    assert list(exits)[3:8] == ["neighborhood", "radius_x", "radius_y", "first_entry", "last_exit"]
     assert list(exits.set_index([*IDENTITY, "neighborhood"]).index) == [
         (*row, name) for row in rows for name in ("interior=0.5", "radius=0.3", "radius=0.1")
     ]
@@ -161,7 +161,7 @@ def test_the_smallest_study(inline, tmp_path):
     smallest = {"eta": 1, "trajectories": 1, "horizon": 1, "neighborhoods": {}}
     r = run(STUDY | smallest | {"games": {"family": "sign", "rows": 1, "columns": 1}}, tmp_path)
     assert r.gaps()[["t", "gap"]].to_numpy().tolist() == [[0, 0], [1, 0]]
-    assert r.exits().shape == (0, 8)
+    assert r.exits().shape == (0, 9)
 
 
 P, B = np.array([[1, -1], [-1, 1]]), np.array([[2, -1], [-1, 1]])

@@ -30,6 +30,7 @@ count = 2
 """
 STUDY = tomllib.loads(STUDY_TEXT)
 GAMES = STUDY["games"][0]
+AUTO = STUDY | {"horizon": "auto", "trajectories": "auto", "precision": 0.1, "delta": [0.5, 0.1]}
 DEADLINE = 240  # seconds; only a hang reaches it
 
 
@@ -37,7 +38,7 @@ def table(folder, kind="trajectories"):
     """Every stored row, sorted, as a reader that knows nothing of lfpstudy sees it."""
     rows = pyarrow.dataset.dataset(f"{folder}/{kind}").to_table()
     last = {"trajectories": ["trajectory"], "predictions": ["neighborhood"]}.get(kind, [])
-    keys = ["game", "eta", *last]
+    keys = [key for key in ("game", "eta", "step", *last) if key in rows.column_names]
     return rows.sort_by([(key, "ascending") for key in keys])
 
 
@@ -87,11 +88,11 @@ class InlineBackend:
         return [Outcome(ticket, *work(code_digest(), payload))]
 
     def solved(self):
-        return sorted(piece.cell for piece in self.pieces if isinstance(piece, Solve))
+        return sorted(piece.key for piece in self.pieces if isinstance(piece, Solve))
 
     def simulated(self):
         pieces = (piece for piece in self.pieces if isinstance(piece, Simulate))
-        return sorted((*piece.cell, k) for piece in pieces for k in piece.indices)
+        return sorted((*piece.key.at, k) for piece in pieces for k in piece.indices)
 
 
 class Program:

@@ -58,7 +58,11 @@ class Fatal:
 
 def test_a_task_that_kills_every_worker_is_given_up():
     with local.local_backend(1) as backend:
-        (ended,) = [each for batch in Scheduler(backend, iter([[Fatal()]])) for each in batch]
+        tasks = iter([[Fatal()]])
+        scheduler = Scheduler(backend, lambda: next(tasks, []))
+        while not (batch := scheduler.wait(1)):
+            assert scheduler.busy
+        (ended,) = batch
     assert ended.failure == "its worker died with exit code 3"
 
 

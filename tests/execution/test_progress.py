@@ -13,7 +13,7 @@ def test_plain_lines_grow_rarer_and_tell_the_time_left(monkeypatch, capsys):
     monkeypatch.setattr(progress, "time", clock)
     with progress.Meter("Trajectories", 1000, 50.0, visible=True) as meter:
         for clock.now in range(1, 111):
-            meter.advance(*((10, 0.5) if clock.now > 10 else (0, 0)))
+            meter.reach(10 * max(clock.now - 10, 0), 0.5 * max(clock.now - 10, 0))
     lines = capsys.readouterr().err.splitlines()
     assert lines[0].startswith("Trajectories: 0%, 0 of 1,000 (tasks are long, or")
     assert lines[2] == "Trajectories: 16%, 160 of 1,000, about 84 s left"
@@ -30,8 +30,8 @@ def test_a_terminal_gets_a_bar(launch):
     script = """
 from lfpstudy.execution.progress import Meter
 with Meter("Trajectories", 10, 10, visible=True) as meter:
-    for _ in range(5):
-        meter.advance(1, 1)
+    for done in range(6):
+        meter.reach(done, done)
 """
     screen, terminal = pty.openpty()
     environment = os.environ | {"TERM": "xterm", "COLUMNS": "100", "PYTHONUTF8": "1"}

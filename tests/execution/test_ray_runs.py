@@ -48,8 +48,8 @@ def test_a_cluster_by_address_and_after_losing_a_node(
 
     (doomed,), write, written = cluster.worker_nodes, Writer.write, []
 
-    def write_and_replace_the_node(writer, name, data):
-        write(writer, name, data)
+    def write_and_replace_the_node(writer, task, name, data):
+        write(writer, task, name, data)
         written.append(data)
         if len(written) == 8:
             cluster.remove_node(doomed, allow_graceful=False)

@@ -53,7 +53,7 @@ def test_stored_games_serve_where_numpy_draws_others(inline, out, monkeypatch):
     A = load(out).payoff("u-0")
     monkeypatch.setattr(Uniform, "draw", lambda self, rng: np.eye(3, 5))
     run(STUDY | {"trajectories": 25}, out)
-    assert np.array_equal(inline.pieces[0].A, A)
+    assert np.array_equal(inline.pieces[0].subject.A, A)
     shutil.rmtree(out / "payoffs")
     with pytest.raises(LfpStudyError, match="this NumPy draws other payoffs for 'u-0'"):
         run(STUDY, out)
@@ -63,10 +63,7 @@ def test_stored_games_serve_where_numpy_draws_others(inline, out, monkeypatch):
     ("change", "message"),
     [
         ({"seed": 8}, "seed: 7 in the folder, but 8 in the study"),
-        ({"horizon": 800}, "horizon: 700 in the folder, but 800"),
-        ({"step": {"c": 1}}, "step: { c = 2.0, power = 1.0 } in the folder, but { c = 1.0,"),
         ({"start": [1, 2]}, 'start: "paper" in the folder, but [1, 2]'),
-        ({"neighborhoods": {"radius": 0.3}}, "radius=0.1] in the folder, but [radius=0.3]"),
         ({"games": GAMES | {"high": 2}}, "game 'u-0': high: 1.0 in the folder, but 2.0"),
         ({"games": GAMES | {"rows": 4}}, "game 'u-1': rows: 3 in the folder, but 4"),
         ({"games": GAMES | {"family": "sign"}}, "family: uniform in the folder, but sign"),
@@ -197,7 +194,7 @@ def test_a_task_that_keeps_failing_is_reported_and_the_rest_finish(
     simulate = tasks.Simulate.run
     with monkeypatch.context() as patch:
         patch.setattr(
-            tasks.Simulate, "run", lambda it: 1 / 0 if it.cell == ("u-1", 2) else simulate(it)
+            tasks.Simulate, "run", lambda it: 1 / 0 if it.key.at == ("u-1", 2) else simulate(it)
         )
         with pytest.raises(LfpStudyError) as error:
             run(STUDY, tmp_path)

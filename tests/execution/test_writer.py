@@ -9,7 +9,7 @@ from lfpstudy.execution.writer import Writer
 def test_the_failure_of_the_last_write_is_raised():
     folder = SimpleNamespace(write=lambda name, data: 1 / 0)
     with pytest.raises(ZeroDivisionError), Writer(folder) as writer:
-        writer.write("name", b"last")
+        writer.write(None, "name", b"last")
 
 
 def test_ctrl_c_waits_for_what_was_handed_over():
@@ -22,7 +22,7 @@ def test_ctrl_c_waits_for_what_was_handed_over():
     def write_and_stop():
         with Writer(SimpleNamespace(write=write_slowly)) as writer:
             for data in range(30):
-                writer.write("name", data)
+                writer.write(None, "name", data)
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):

@@ -18,7 +18,7 @@ def test_a_plan_foretells_the_run(tmp_path):
     plan = make_plan(STUDY)
     times = analyse(lfpstudy.run(STUDY, tmp_path, workers=1, progress=False)).hitting_times
     stored = sum(path.stat().st_size for path in tmp_path.rglob("*") if path.is_file())
-    assert plan.disk_bytes == pytest.approx(stored, rel=0.2)
+    assert plan.expected.disk_bytes == pytest.approx(stored, rel=0.2)
     resolved = (times.query("delta == 0.05")["status"] == "resolved").tolist()
     by_game = zip(*plan.outlooks.values(), strict=True)
     assert [each.horizon <= 30_000 for game in by_game for each in game] == resolved
@@ -60,8 +60,9 @@ def test_what_cannot_be_resolved_is_said(changes, expected, monkeypatch):
 def test_the_quickstart_is_long_enough(capsys):
     assert main(["plan", str(JOBS / "quickstart.toml")]) == 0
     text = capsys.readouterr().out
-    assert "long enough" in text
-    assert "too short" not in text
+    assert "within max_horizon" in text
+    assert "At worst      6e13 steps" in text
+    assert "beyond" not in text
 
 
 @pytest.mark.parametrize(

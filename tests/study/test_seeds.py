@@ -3,7 +3,7 @@ import io
 import numpy as np
 import pytest
 
-from lfpstudy.study.cell import Cell
+from lfpstudy.study.cell import GameAt
 from lfpstudy.study.reading import read_study
 from lfpstudy.study.roster import expand, npy_bytes
 from lfpstudy.study.seeds import trajectory_seeds
@@ -34,13 +34,13 @@ def test_game_k_depends_on_its_seed_and_name_but_not_on_the_rest(family):
 
 
 def test_seeds_do_not_depend_on_the_batch():
-    whole = trajectory_seeds(7, Cell("u", 2), range(10))
-    assert np.array_equal(trajectory_seeds(7, Cell("u", 2.0), range(3, 8)), whole[3:8])
+    whole = trajectory_seeds(7, GameAt("u", 2), range(10))
+    assert np.array_equal(trajectory_seeds(7, GameAt("u", 2.0), range(3, 8)), whole[3:8])
 
 
 def test_no_two_trajectories_share_a_word_of_their_seeds():
     words = [
-        trajectory_seeds(seed, Cell(game, eta), range(2000))
+        trajectory_seeds(seed, GameAt(game, eta), range(2000))
         for seed in (1, 11, 2**64 + 1)
         for game in ("u", "U", "1u", "u-1")
         for eta in (1, np.nextafter(1, 2), 11)

@@ -46,7 +46,7 @@ def watched_until(stays_from: Floats, horizon: int, delta: float, curve: Curve) 
     count = len(stays_from)
     if curve.is_law and horizon < _law_horizon(curve, delta, count):
         return -1
-    if _agrees(stays_from, delta, curve):
+    if agrees(stays_from, delta, curve):
         late = count - int(np.searchsorted(stays_from, horizon / _LATE, side="right"))
         if late <= hitting.binomial_quantile(0.99, count, float(curve.leaving(horizon / _LATE))):
             return horizon
@@ -92,7 +92,7 @@ def _last_that_matters(stays_from: Floats, delta: float) -> float:
     return hitting.quantile(stays_from, 1 - _spare(delta, len(stays_from)))
 
 
-def _agrees(stays_from: Floats, delta: float, curve: Curve) -> bool:
+def agrees(stays_from: Floats, delta: float, curve: Curve) -> bool:
     (low, high), T = hitting.limits_of(stays_from, delta), curve.time(delta)
     return curve.trust(delta) == TRUSTED and low <= _AGREEMENT * T and _AGREEMENT * high + 1e-9 >= T
 

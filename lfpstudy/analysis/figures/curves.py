@@ -25,7 +25,7 @@ def gap(tables: Tables) -> Figure:
     curves = _Curves(tables, "mean_gap", _TIME, r"mean gap $\mathrm{E}[\Delta_t]$", sharey=False)
     curves.draw("t", "mean", ("low", "high"), "95% interval")
     for axes, main in curves.mains:
-        late = main[(main["t"] ** 2 >= tables.horizon) & (main["ratio"] > 0)]
+        late = main[(main["t"] ** 2 >= main["t"].max()) & (main["ratio"] > 0)]
         if len(late):
             axes.plot(late["t"], late["mean"] / late["ratio"], **REFERENCE, zorder=4)
             curves.entries["predicted"] = REFERENCE
@@ -115,8 +115,9 @@ class _Curves:
             for eta, games in rows.groupby("eta"):
                 count, main, colour = games["game"].nunique(), games, self._palette[eta]
                 if count > 1:
-                    each = games[[x, y]].to_numpy().reshape(count, -1, 2)
-                    lines = LineCollection(list(each[:most]), colors=[colour], lw=0.5, alpha=0.25)
+                    firsts = np.flatnonzero(~games["game"].duplicated())
+                    each = np.split(games[[x, y]].to_numpy(), firsts[1:])
+                    lines = LineCollection(each[:most], colors=[colour], lw=0.5, alpha=0.25)
                     axes.add_collection(lines)
                     if count > most and note not in self._notes:
                         self._notes.append(note)

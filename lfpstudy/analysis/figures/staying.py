@@ -54,7 +54,7 @@ def hitting_times(tables: Tables) -> Figure:
         for k, (delta, colour) in enumerate(palette.items()):
             games = rows[rows["delta"] == delta]
             number = pd.factorize(games["game"])[0]
-            within = 0.15 + 0.7 * (number + 0.5) / (number.max() + 1)
+            within = 0.15 + 0.7 * (number + 0.5) / (number.max(initial=0) + 1)
             x = etas.searchsorted(games["eta"]) + 0.84 * ((k + within) / len(palette) - 0.5)
             style.points(axes, x, games["estimate"], games["low"], colour, len(rows))
             entries |= _predictions(axes, x, games, len(rows))

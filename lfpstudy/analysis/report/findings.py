@@ -35,7 +35,7 @@ def _scope(tables: Tables) -> Iterator[str]:
     definition = " A cell is one game at one η." if len(cells) > 1 else ""
     yield (
         f"The study ran {counted(cells['trajectories'].sum(), 'trajectory', 'trajectories')} of "
-        f"{counted(tables.horizon, 'step')} with step size {tables.step}, on "
+        f"{span(cells['horizon'])} steps with step size {tables.step}, on "
         f"{counted(cells['game'].nunique(), 'game')} at {counted(cells['eta'].nunique(), 'value')} "
         f"of η.{definition} Brackets are 95% intervals."
     )
@@ -81,6 +81,7 @@ def _slopes(tables: Tables) -> Iterator[str]:
     if not len(rates):
         return
     window = f"From t = {number(rates['t_from'].iloc[0])} to {number(rates['t_to'].iloc[0])}"
+    window = window if rates["t_to"].nunique() == 1 else "In the last window"
     stays = f"within {tables.margin:g} of its limit from t ="
     if rates["group"].nunique() > _MOST_GROUPS:
         slopes = f"{window} the slopes of the groups of games are {span(rates['slope'], '.3f')}."
@@ -233,7 +234,7 @@ def _theorem(tables: Tables) -> Iterator[str]:
         sentences.append(
             f"Given A_T(δ), the mean gap is {where} shown to exceed the theorem's bound."
         )
-        last = rows[(rows["t"] == tables.horizon) & (rows["mean"] > 0)]
+        last = rows.merge(tables.rates[[*CELL, "horizon"]]).query("t == horizon and mean > 0")
         if len(last):
             slack = span(last["bound"] / last["mean"])
             sentences.append(f"At the horizon the bound is {slack} times the mean gap.")
@@ -264,7 +265,7 @@ def _caveats(tables: Tables) -> Iterator[str]:
             f"With fewer than {_FEW_TRAJECTORIES} trajectories{in_cells(count, len(cells))}, a "
             "game's own bands, and its interval for the earliest window, can cover less than 95%."
         )
-    rare_plays = cells["mixing"] * cells["trajectories"] * tables.horizon
+    rare_plays = cells["mixing"] * cells["trajectories"] * cells["horizon"]
     nearly_pure = (rare_plays < _FEW_RARE_PLAYS) & (cells["mixing"] < 0.01)
     if count := (nearly_pure & (cells["rows"] * cells["columns"] > 1)).sum():
         yield (

@@ -1,5 +1,6 @@
 """Write a study's report: the page, with its figures and tables beside it."""
 
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -15,10 +16,11 @@ from lfpstudy.analysis.report.findings import findings
 from lfpstudy.analysis.report.phrases import listed
 from lfpstudy.analysis.schemas import TABLES
 from lfpstudy.analysis.tables import Tables
+from lfpstudy.dataset.decisions import ANSWERED, OPEN
 from lfpstudy.dataset.folder import Location
 from lfpstudy.dataset.results import Results, snapshot_of
 from lfpstudy.dataset.snapshot import Snapshot
-from lfpstudy.units import counted
+from lfpstudy.units import counted, number
 
 # Scripts count on these two files, even when they have no rows.
 _ALWAYS = ("slopes", "hitting_times")
@@ -66,13 +68,21 @@ def _warnings(stored: Snapshot, latest: bool) -> Iterator[str]:
             f"This report includes {taken_out}, which the latest study no longer asks for. "
             "`lfpstudy report --latest` leaves that out."
         )
-    done, total = inventory.done(study), study.wanted_total
-    if done < total:
+    standing = inventory.standing(study)
+    if not standing.complete:
         yield (
-            f"This study is partial: {done:,} of its {total:,} trajectories are stored, and the "
-            "results below rest on those alone."
+            f"This study is partial: {standing.done:,} of its {standing.total:,}"
+            f"{' or more' * study.request.is_auto} trajectories are stored, and the results below "
+            "rest on what is stored alone."
         )
-    if failed := inventory.uncertified(study):
+    for cap, count in Counter(standing.outcomes.values()).items():
+        if cap not in (OPEN, ANSWERED):
+            value = number(getattr(study.request, cap)).replace(",", "_")
+            yield (
+                f"`{cap} = {value}` stopped {counted(count, 'cell')} short of what was asked. "
+                "Raise it, and run the study again."
+            )
+    if failed := list(inventory.uncertified(study)):
         yield (
             f"{counted(len(failed), 'equilibrium', 'equilibria')} could not be certified, and "
             f"nothing was run there. The first is that of {failed[0]}."
@@ -83,10 +93,11 @@ def _taken_out(stored: Snapshot) -> str:
     study, cells = stored.manifest, stored.cells
     wanted = set(study.wanted_games)
     games = dict.fromkeys(f"“{cell.game}”" for cell in cells if cell.game not in wanted)
-    etas = dict.fromkeys(f"{cell.eta:g}" for cell in cells if cell.eta not in study.eta)
+    etas = dict.fromkeys(f"{cell.eta:g}" for cell in cells if cell.eta not in study.request.eta)
 
     def some(items: list[str]) -> str:
         return listed(items if len(items) <= 4 else [*items[:3], f"{len(items) - 3:,} more"])
 
-    parts = [f"the game{'s' * (len(games) > 1)} {some([*games])}"] if games else []
-    return ", and ".join([*parts, f"η = {some([*etas])}"] if etas else parts)
+    steps = dict.fromkeys(cell.step for cell in cells if cell.rule not in study.request.steps)
+    kinds = {f"the game{'s' * (len(games) > 1)}": games, "η =": etas, "the step rule": steps}
+    return ", and ".join(f"{kind} {some([*items])}" for kind, items in kinds.items() if items)
