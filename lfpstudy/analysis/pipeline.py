@@ -1,17 +1,19 @@
 """From a stored study to its tables, holding the trajectories of one cell at a time."""
 
 from collections import defaultdict
-from functools import cache, reduce
+from functools import cache, partial, reduce
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from lfpstudy.analysis.comparison_rows import comparison_rows, pooled_comparison_rows
 from lfpstudy.analysis.declaration import Block
 from lfpstudy.analysis.estimators import windows
 from lfpstudy.analysis.estimators.verdict import MARGIN
 from lfpstudy.analysis.hitting_rows import hitting_rows
 from lfpstudy.analysis.rate_rows import Member, Rates, Window
 from lfpstudy.analysis.sample import read_sample
+from lfpstudy.analysis.scaling_rows import scaling_rows
 from lfpstudy.analysis.schemas import TABLES, Group
 from lfpstudy.analysis.tables import STORED, Tables
 from lfpstudy.dataset.folder import Location
@@ -65,12 +67,19 @@ def _tabulate(stored: Snapshot, window: Window | None, margin: float, latest: bo
         shared = reduce(np.intersect1d, map(checkpoints, horizons))
         return Rates(shared, StepRule.labelled(step), window, margin)
 
+    base = None
     for cell in cells:
         sample, group = read_sample(stored, cell), Group(groups[cell.game])
         own, member = rates(frozenset([sample.recording.horizon]), cell.step).of_game(sample, group)
         for name, parts in (*own.items(), *hitting_rows(sample, group, study.request, latest)):
             blocks[name].append((cell, *parts))
         pools[cell.pool(*group)].append(member)
+        # Cells that differ only in their step rule follow each other.
+        if base and base.cell.at == cell.at:
+            rows = comparison_rows(base, sample, study.request.delta)
+            blocks["comparisons"] += [(cell, *parts, group) for parts in rows]
+        else:
+            base = sample if len(study.steps) > 1 else None
     for pool, games in pools.items():
         if len(games) > 1:
             horizons = frozenset(int(game.t[-1]) for game in games)
@@ -78,4 +87,11 @@ def _tabulate(stored: Snapshot, window: Window | None, margin: float, latest: bo
                 blocks[name].append((pool, *parts))
 
     frames = {name: TABLES[name].frame(blocks.pop(name, [])) for name in STORED}
+    across = {
+        "pooled_comparisons": pooled_comparison_rows(frames["comparisons"]),
+        "scaling": scaling_rows(
+            frames["rates"], frames["hitting_times"], partial(read_sample, stored)
+        ),
+    }
+    frames |= {name: TABLES[name].frame(list(rows)) for name, rows in across.items()}
     return Tables(horizon, cells[0].rule, margin, **frames)

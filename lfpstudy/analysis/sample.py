@@ -5,12 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
+from lfpstudy.analysis.estimators.ratios import Column
 from lfpstudy.arrays import Floats, Ints
 from lfpstudy.dataset.parquet import to_numpy
 from lfpstudy.dataset.predictions import Curves
 from lfpstudy.dataset.snapshot import Snapshot
 from lfpstudy.games.equilibrium import Equilibrium
 from lfpstudy.games.logit import max_gap
+from lfpstudy.lfp.neighborhood import Neighborhood
 from lfpstudy.study.cell import Cell
 from lfpstudy.study.spec import Recording
 
@@ -26,10 +28,16 @@ class Sample:
     star: Equilibrium
     recording: Recording
     curves: Curves
+    trajectory: Ints
     t: Ints
     gap: Floats
     first_entry: Floats
     last_exit: Floats
+
+    def stays_from(self, size: Neighborhood) -> Column:
+        return Column(
+            self.trajectory, self.last_exit[:, self.recording.neighborhoods.index(size)] + 1
+        )
 
     @cached_property
     def max_gap(self) -> float:
@@ -48,5 +56,6 @@ def read_sample(stored: Snapshot, cell: Cell) -> Sample:
             matrices[name][start : start + len(rows)] = block
         start += len(rows)
     t = to_numpy(rows["t"][:1])[0].copy()
+    indices = np.concatenate([np.arange(k.indices.start, k.indices.stop) for k in stretches])
     star, curves = stored.inventory.equilibria[cell.at], stored.predictions[cell]
-    return Sample(cell, stored.payoff(cell.game), star, recording, curves, t, **matrices)
+    return Sample(cell, stored.payoff(cell.game), star, recording, curves, indices, t, **matrices)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from lfpstudy.analysis.declaration import Table
 from lfpstudy.analysis.estimators.gaps import MeanGap, Slopes
 from lfpstudy.analysis.estimators.hitting import HittingTime, Stay
+from lfpstudy.analysis.estimators.ratios import Ratio
 from lfpstudy.analysis.estimators.verdict import Judgement
 from lfpstudy.arrays import Floats, Ints
 from lfpstudy.study.cell import Cell, Pool
@@ -116,6 +117,43 @@ class Spread(NamedTuple):
     is_bound: bool
 
 
+class Compared(NamedTuple):
+    base_step: str
+    quantity: str
+    neighborhood: str | None
+    delta: float
+
+
+class Counted(NamedTuple):
+    games: int
+    censored: int
+
+
+class Expected(NamedTuple):
+    predicted: float
+    trusted: bool
+
+
+class Exponent(NamedTuple):
+    quantity: str
+    against: str
+    exponent: float
+    low: float
+    high: float
+
+
+class HeldFixed(NamedTuple):
+    neighborhood: str | None
+    delta: float
+
+
+class Points(NamedTuple):
+    points: int
+    least: float
+    most: float
+    status: str
+
+
 TABLES = {
     "rates": Table(Cell, Judgement, Constant, Description, Group, Horizon),
     "slopes": Table(Cell, Slopes, Group),
@@ -130,5 +168,8 @@ TABLES = {
     "pooled_slopes": Table(Pool, Games, Slopes),
     "pooled_sliding_slopes": Table(Pool, Games, Slopes),
     "pooled_mean_gap": Table(Pool, Games, Checkpoints, MeanGap, Ratios),
+    "comparisons": Table(Cell, Compared, Ratio, Expected, Group),
+    "pooled_comparisons": Table(Pool, Counted, Compared, Ratio, Expected),
+    "scaling": Table(Exponent, Pool, HeldFixed, Counted, Points, Expected),
     "spread": Table(Pool, Spread),
 }

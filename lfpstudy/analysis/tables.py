@@ -1,7 +1,7 @@
 """`Tables`: what the analysis returns, and what figures and reports take."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Self
 
@@ -14,8 +14,11 @@ from lfpstudy.analysis.schemas import TABLES, Spread
 from lfpstudy.errors import InputError
 from lfpstudy.lfp.step_rule import StepRule
 from lfpstudy.study.cell import POOL, Pool
+from lfpstudy.study.reading import step_label
 from lfpstudy.study.twins import meaning
 from lfpstudy.theory.linearised import limiting_slope
+
+Step = Mapping[str, float] | str  # as in a study file, or as in the column `step`
 
 _LEVELS = (0.0, 0.25, 0.5, 0.75, 1.0)
 
@@ -40,13 +43,17 @@ class Tables:
     pooled_slopes: pd.DataFrame
     pooled_sliding_slopes: pd.DataFrame
     pooled_mean_gap: pd.DataFrame
+    # Across step rules, sizes and radii:
+    comparisons: pd.DataFrame = field(default_factory=TABLES["comparisons"].frame)
+    pooled_comparisons: pd.DataFrame = field(default_factory=TABLES["pooled_comparisons"].frame)
+    scaling: pd.DataFrame = field(default_factory=TABLES["scaling"].frame)
 
     def __repr__(self) -> str:
         return f"<tables: {', '.join(self.frames())}>"
 
     @property
     def limit(self) -> float:
-        """The slope that theory predicts, or NaN."""
+        """The slope that theory predicts for the first step rule, or NaN."""
         return limiting_slope(self.step)
 
     @cached_property
@@ -71,14 +78,18 @@ class Tables:
         game: str | Sequence[str] | None = None,
         group: str | Sequence[str] | None = None,
         eta: float | Sequence[float] | None = None,
+        step: Step | Sequence[Step] | None = None,
     ) -> Self:
         """Only some of the rows. Choosing games drops the pooled tables."""
         tables = {name: getattr(self, name) for name in STORED}
-        for column, choice in {"game": game, "group": group, "eta": eta}.items():
+        if step is not None:
+            rules = [step] if isinstance(step, str | Mapping) else step
+            step = [step_label(each, self.rates["step"].unique()) for each in rules]
+        for column, choice in {"game": game, "group": group, "eta": eta, "step": step}.items():
             if choice is None:
                 continue
             known = tables["rates"][column].unique().tolist()
-            wanted = [meaning(each, known) for each in np.atleast_1d(choice).tolist()]
+            wanted = [meaning(each, known) for each in np.atleast_1d(np.asarray(choice)).tolist()]
             if unknown := [value for value in wanted or [None] if value not in known]:
                 raise InputError(
                     f"there is no {column} {unknown[0]!r} here, only the likes of {known[:12]}"
@@ -87,10 +98,14 @@ class Tables:
                 name: table[table[column].isin(wanted)] if column in table else table[:0]
                 for name, table in tables.items()
             }
-        return replace(self, **tables)
+        first, horizon = (
+            StepRule.labelled(tables["rates"]["step"].iloc[0]),
+            tables["rates"]["horizon"].max(),
+        )
+        return replace(self, step=first, horizon=int(horizon), **tables)
 
 
-STORED = [field.name for field in fields(Tables) if field.type is pd.DataFrame]
+STORED = [each.name for each in fields(Tables) if each.type is pd.DataFrame]
 
 
 def best_resolved(hitting_times: pd.DataFrame) -> pd.DataFrame:

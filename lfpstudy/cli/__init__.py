@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 import lfpstudy
+from lfpstudy.cli.merge import merge
 from lfpstudy.cli.predict import predict
 from lfpstudy.cli.solve import solve
 from lfpstudy.cli.status import status
@@ -16,7 +17,7 @@ from lfpstudy.cli.studies import paper, plan, report, run
 from lfpstudy.errors import LfpStudyError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-for command in (run, plan, status, report, predict, solve, paper):
+for command in (run, plan, status, report, merge, predict, solve, paper):
     app.command()(command)
 
 

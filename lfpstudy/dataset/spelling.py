@@ -43,11 +43,15 @@ def with_stored_etas(study: Study, etas: Iterable[float]) -> Study:
     )
 
 
-def warn_of_twins(study: Study) -> None:
-    for a, b in twins_among(study.request.eta):
-        log.warning("eta lists %r and %r, which differ only by rounding. Both are run.", a, b)
-    for a, b in twins_among(entry.name for entry in study.entries):
-        log.warning("the names %a and %a look alike but are spelled apart. Both are run.", a, b)
+def warn_of_twins(etas: Iterable[float], names: Iterable[str]) -> None:
+    for a, b in twins_among(etas):
+        log.warning(
+            "eta lists %r and %r, which differ only by rounding. They are kept apart.", a, b
+        )
+    for a, b in twins_among(names):
+        log.warning(
+            "the names %a and %a look alike but are spelled apart. They are kept apart.", a, b
+        )
 
 
 def _entry(entry: RandomGames | GameFile, first: Game | None) -> RandomGames | GameFile:

@@ -62,7 +62,7 @@ def run(
     pool = _choose_backend(backend, workers, address)
     dataset = Dataset(open_folder(out))
     _refuse_temporary(dataset.folder)
-    warn_of_twins(spec)
+    warn_of_twins(spec.request.eta, [entry.name for entry in spec.entries])
     # Everything that can be refused is, before the folder is touched.
     before = dataset.find_manifest()
     spec = as_stored(spec, before) if before else spec

@@ -17,7 +17,7 @@ from lfpstudy.games.files import ReadOptions
 from lfpstudy.lfp.neighborhood import Neighborhood
 from lfpstudy.lfp.step_rule import StepRule
 from lfpstudy.study import file_keys
-from lfpstudy.study.spec import GameFile, Protocol, RandomGames, Request, Study
+from lfpstudy.study.spec import GameFile, Protocol, RandomGames, Request, Study, sized_name
 from lfpstudy.study.twins import meaning
 from lfpstudy.text import decode
 from lfpstudy.validation import Mistakes, nearest, plain, settings, suggestion
@@ -25,6 +25,7 @@ from lfpstudy.validation import Mistakes, nearest, plain, settings, suggestion
 StudySource = str | os.PathLike[str] | Mapping[str, Any]
 
 _TABLES = ("step", "neighborhoods", "games")
+_TOP_LEVEL = (*file_keys.TopLevel.model_fields, *_TABLES)
 _SOURCES = ("family", "file")
 _QUOTED_PATH = re.compile(r'\bfile\s*=\s*"[^"\n]*"', re.IGNORECASE)
 _BACKSLASHES = re.compile(r"\\\\|\\(?!u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8})")
@@ -41,12 +42,9 @@ def read_study(source: StudySource) -> Study:
 def read_step(step: Mapping[str, Any] | None) -> StepRule:
     """From an argument that is spelled as the study's key is."""
     mistakes = Mistakes()
-    found = mistakes.check(
-        file_keys.Step, _table({} if step is None else step, "step", mistakes), "step: "
-    )
-    if mistakes or not found:
+    if (rule := _step({} if step is None else step, "step", mistakes)) is None or mistakes:
         raise InputError("; ".join(mistakes))
-    return found.rule
+    return rule
 
 
 def step_label(step: Mapping[str, Any] | str, known: Iterable[str]) -> str:
@@ -87,10 +85,10 @@ def _read_toml(path: Path) -> dict[str, Any]:
 
 
 def _interpret(document: Mapping[str, Any], folder: Path, source: str) -> Study:
-    mistakes = Mistakes([*file_keys.TopLevel.model_fields, *_TABLES])
+    mistakes = Mistakes(_TOP_LEVEL)
     table = _table(document, "the study", mistakes)
     top = mistakes.check(file_keys.TopLevel, table, "", also=_TABLES)
-    step = mistakes.check(file_keys.Step, _table(table.get("step", {}), "step", mistakes), "step: ")
+    steps = _steps(table.get("step", {}), mistakes)
     sizes = mistakes.check(
         file_keys.Neighborhoods,
         _table(
@@ -99,9 +97,9 @@ def _interpret(document: Mapping[str, Any], folder: Path, source: str) -> Study:
         "neighborhoods: ",
     )
     entries = _entries(table.get("games", []), folder, mistakes)
-    if top and step and sizes and not mistakes:
+    if top and sizes and not mistakes:
         caps = top.max_horizon, top.max_trajectories, top.precision
-        lists = tuple(top.eta), (step.rule,), sizes.ordered, tuple(top.delta)
+        lists = tuple(top.eta), steps, sizes.ordered, tuple(top.delta)
         request = Request(*lists, top.horizon, top.trajectories, *caps)
         study = Study(Protocol(top.seed, top.start), entries, request)
         _check_whole(study, mistakes)
@@ -124,6 +122,21 @@ def _table(value: Any, name: str, mistakes: Mistakes) -> dict[str, Any]:
     return table
 
 
+def _steps(value: Any, mistakes: Mistakes) -> tuple[StepRule, ...]:
+    tables = value if isinstance(value, list) else [value]
+    names = [f"step number {k}" for k in range(1, len(tables) + 1)] if tables[1:] else ["step"]
+    rules = [rule for pair in zip(tables, names, strict=False) if (rule := _step(*pair, mistakes))]
+    if not tables:
+        mistakes.append("step must not be empty")
+    mistakes += [f"step lists {k.label} more than once" for k, n in Counter(rules).items() if n > 1]
+    return tuple(rules)
+
+
+def _step(value: Any, name: str, mistakes: Mistakes) -> StepRule | None:
+    found = mistakes.check(file_keys.Step, _table(value, name, mistakes), f"{name}: ")
+    return found.rule if found else None
+
+
 def _entries(value: Any, folder: Path, mistakes: Mistakes) -> tuple[RandomGames | GameFile, ...]:
     tables = value if isinstance(value, list) else [value]
     if not tables:
@@ -135,7 +148,7 @@ def _entries(value: Any, folder: Path, mistakes: Mistakes) -> tuple[RandomGames 
         if "family" in table and "file" in table:
             mistakes.append(f"{where} has both a family and a file: keep one")
         elif "family" in table:
-            entries.append(_random_games(table, f"{where}: ", mistakes))
+            entries += _random_games(table, f"{where}: ", mistakes)
         elif "file" in table:
             entries.append(_game_file(table, folder, f"{where}: ", mistakes))
         else:
@@ -145,21 +158,42 @@ def _entries(value: Any, folder: Path, mistakes: Mistakes) -> tuple[RandomGames 
     return tuple(entry for entry in entries if entry)
 
 
-def _random_games(table: dict[str, Any], where: str, mistakes: Mistakes) -> RandomGames | None:
+def _random_games(table: dict[str, Any], where: str, mistakes: Mistakes) -> list[RandomGames]:
     family = re.sub("[ _]", "-", str(table["family"]).strip().lower())
     family = SYNONYMS.get(family, family)
     if family not in FAMILIES:
         mistakes.append(
             f"{where}unknown family {table['family']!r}; {suggestion(family, FAMILIES)}"
         )
-        return None
+        return []
     own = file_keys.FamilyEntry.model_fields
     given = {key: value for key, value in table.items() if key in own}
     entry = mistakes.check(file_keys.FamilyEntry, {"name": family, **given}, where)
-    parameters = mistakes.check(FAMILIES[family], table, where, also=own)
-    if entry is None or parameters is None:
-        return None
-    return RandomGames(entry.name, family, parameters, entry.count)
+    found, said = [], set(mistakes)
+    for size in _sizes(table, where, mistakes):
+        own_mistakes = Mistakes(_TOP_LEVEL)
+        parameters = own_mistakes.check(FAMILIES[family], table | size, where, also=own)
+        mistakes.extend(each for each in own_mistakes if each not in said)
+        said.update(own_mistakes)
+        if entry and parameters:
+            name = (
+                sized_name(entry.name, parameters.rows, parameters.columns) if size else entry.name
+            )
+            found.append(RandomGames(name, family, parameters, entry.count))
+    return found
+
+
+def _sizes(table: dict[str, Any], where: str, mistakes: Mistakes) -> list[dict[str, Any]]:
+    """Lists of rows and columns in pairs, or one empty entry if neither is a list."""
+    lists = {key: table[key] for key in ("rows", "columns") if isinstance(table.get(key), list)}
+    lengths = set(map(len, lists.values()))
+    if len(lengths) > 1 or 0 in lengths:
+        counts = " and ".join(f"{key} has {len(each)}" for key, each in lists.items())
+        mistakes.append(f"{where}lists of sizes are paired and not empty, but {counts}")
+        return []
+    return [dict(zip(lists, size, strict=True)) for size in zip(*lists.values(), strict=True)] or [
+        {}
+    ]
 
 
 def _game_file(
@@ -188,7 +222,11 @@ def _check_whole(study: Study, mistakes: Mistakes) -> None:
     )
     for size, limit, things in (
         (games, limits.MAX_GAMES, "games"),
-        (cells, limits.MAX_CELLS, "pairs of a game and an eta"),
+        (
+            cells,
+            limits.MAX_CELLS,
+            "pairs of a game and an eta" + ", over all step rules" * (len(asked.steps) > 1),
+        ),
         (
             cells * (asked.trajectories or asked.first_batch),
             limits.MAX_TRAJECTORIES,

@@ -109,3 +109,14 @@ class Study:
     protocol: Protocol
     entries: tuple[RandomGames | GameFile, ...]
     request: Request
+
+
+def sized_name(name: str, rows: int, columns: int) -> str:
+    """That of one size's group, in a [[games]] table with lists of sizes."""
+    return f"{name}-{rows}x{columns}"
+
+
+def series_of(group: str, rows: int, columns: int) -> str | None:
+    """The inverse of `sized_name`."""
+    name = group.removesuffix(sized_name("", rows, columns))
+    return None if name == group else name

@@ -1,0 +1,25 @@
+"""`lfpstudy merge`: several datasets into one."""
+
+from typing import Annotated
+
+import typer
+
+
+def merge(
+    folders: Annotated[
+        list[str], typer.Argument(metavar="DIR DIR...", help="Folders, or s3://bucket/prefix.")
+    ],
+    out: Annotated[str, typer.Option(metavar="NEW", help="A new folder, or s3://bucket/prefix.")],
+) -> None:
+    """Join datasets that have one seed and start into a new one."""
+    from lfpstudy.dataset import merging
+
+    standing = merging.merge(folders, out)
+    if standing.complete:
+        print(f"The merged study is complete in {out}")
+    else:
+        print(
+            f"The merged study in {out} is partial: it has {standing.done:,} of the "
+            f"{standing.total:,} trajectories of the union, at its full horizon. All others are "
+            "kept too. `lfpstudy run` with a study file that asks for the union fills it."
+        )
