@@ -12,6 +12,9 @@ from typing import TYPE_CHECKING, Any
 from lfpstudy.errors import InputError, LfpStudyError
 
 if TYPE_CHECKING:
+    from lfpstudy import analysis as analysis
+    from lfpstudy import frankwolfe as frankwolfe
+    from lfpstudy.adhoc.playing import play, simulate
     from lfpstudy.adhoc.prediction import predict
     from lfpstudy.analysis.report.writing import report
     from lfpstudy.dataset.results import Results, load
@@ -22,7 +25,7 @@ if TYPE_CHECKING:
 
 __version__ = "0.2.0"
 __all__ = ["InputError", "LfpStudyError", "LogitGame", "Results"]
-__all__ += ["equilibrium", "load", "predict", "read_payoff", "report", "run"]
+__all__ += ["equilibrium", "load", "play", "predict", "read_payoff", "report", "run", "simulate"]
 
 # Loaded on first use, so that the command line and the workers start quickly.
 _HOMES = {
@@ -30,6 +33,8 @@ _HOMES = {
     "Results": "dataset.results",
     "equilibrium": "games.equilibrium",
     "load": "dataset.results",
+    "play": "adhoc.playing",
+    "simulate": "adhoc.playing",
     "predict": "adhoc.prediction",
     "read_payoff": "games.files",
     "report": "analysis.report.writing",

@@ -8,7 +8,9 @@ from matplotlib.figure import Figure
 
 from lfpstudy.analysis import mean_gap, slopes
 from lfpstudy.analysis.figures import style
+from lfpstudy.analysis.figures.canvas import Canvas, themed
 from lfpstudy.analysis.report.csv import to_csv
+from lfpstudy.analysis.report.gallery import figure_files
 from lfpstudy.analysis.report.phrases import with_interval, written
 from lfpstudy.arrays import Floats
 from lfpstudy.dataset.folder import Location, open_folder
@@ -48,8 +50,8 @@ def reproduce(out: Location, seed: int = 0) -> str:
     files = {
         "gaps.csv": to_csv(methods),
         "slopes.csv": to_csv(table),
-        **style.files("figure1", _figure_1(methods)),
-        **style.files(
+        **figure_files("figure1", _figure_1(methods)),
+        **figure_files(
             "figure2", _figure_2({k: mean_gap(t, each, eta=ETA) for k, each in samples.items()})
         ),
     }
@@ -82,26 +84,26 @@ def _method_gaps(A: Floats, lfp: Floats) -> pd.DataFrame:
     )
 
 
-@style.themed
+@themed
 def _figure_1(methods: pd.DataFrame) -> Figure:
     titles = ["(a) log-linear scale", "(b) log-log scale"]
-    figure, (linear, logarithmic) = style.panels(
-        titles, "iteration $t$", "duality gap", sharey=True
-    )
+    canvas = Canvas(None, titles, "iteration t", "duality gap")
+    linear, logarithmic = canvas.panels
     palette, entries = style.colours(methods["method"].unique()), {}
     for (name, rows), shape in zip(methods.groupby("method", sort=False), "osD^", strict=True):
         entries[name] = {"color": palette[name], "marker": shape, "markersize": 3}
         linear.plot(rows["t"], rows["gap"], **entries[name])
         logarithmic.plot(rows["t"][1:], rows["gap"][1:], **entries[name])
     style.log_scale(logarithmic, "xy")
-    style.legend(figure, entries, [f"LFP is the mean of {FEW_RUNS} runs."])
-    return figure
+    style.log_scale(linear, "y")
+    canvas.entries, canvas.notes = entries, [f"LFP is the mean of {FEW_RUNS} runs."]
+    return canvas.finish()
 
 
-@style.themed
+@themed
 def _figure_2(means: dict[int, pd.DataFrame]) -> Figure:
-    figure, (axes,) = style.panels(["LFP"], "iteration $t$", "mean duality gap")
-    entries = {}
+    canvas = Canvas(None, ["LFP"], "iteration t", "mean duality gap")
+    (axes,), entries = canvas.panels, {}
     for runs, colour in style.colours(list(means)).items():
         rows = means[runs][1:]
         look = entries[f"{runs:,} runs"] = {"color": colour, "linewidth": 2 if runs < 100 else 0.9}
@@ -110,9 +112,9 @@ def _figure_2(means: dict[int, pd.DataFrame]) -> Figure:
     ends = np.array([100, HORIZON])
     axes.plot(ends, 2 * rows["mean"].iloc[-1] * HORIZON / ends, **style.REFERENCE)
     style.log_scale(axes, "xy")
-    note = "Shading is the pointwise 95% interval."
-    style.legend(figure, entries | {"slope −1": style.REFERENCE}, [note])
-    return figure
+    canvas.entries = entries | {"slope −1": style.REFERENCE}
+    canvas.notes = ["Shading is the pointwise 95% interval."]
+    return canvas.finish()
 
 
 def _as_text(table: pd.DataFrame) -> str:

@@ -20,7 +20,7 @@ from lfpstudy.analysis.sample import Sample
 from lfpstudy.lfp.neighborhood import Neighborhood
 from lfpstudy.study.cell import CELL, POOL, Cell, Pool
 from lfpstudy.study.spec import series_of
-from lfpstudy.theory.curve import LN10, TRUSTED
+from lfpstudy.theory.curve import BOUND, LN10, TRUSTED
 
 FITS, MISFIT = "power law", "a power law does not fit"
 UNTESTED, CENSORED = "two points cannot test a power law", "too few points are resolved"
@@ -33,7 +33,7 @@ def scaling_rows(
 ) -> Iterator[Block]:
     times = times.assign(
         log=np.log(times["estimate"].where(times["estimate"] > 0)),
-        law=LN10 * times["predicted_log10"].where(~times["trust"].str.startswith("lower bound")),
+        law=LN10 * times["predicted_log10"].where(~times["trust"].str.startswith(BOUND)),
         trusted=times["trust"] == TRUSTED,
     )
     yield from _against_size(rates, times)

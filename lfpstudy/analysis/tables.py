@@ -12,8 +12,9 @@ from lfpstudy.analysis.declaration import Block
 from lfpstudy.analysis.estimators.hitting import censored_quantile
 from lfpstudy.analysis.schemas import TABLES, Spread
 from lfpstudy.errors import InputError
+from lfpstudy.lfp.neighborhood import Neighborhood, in_order
 from lfpstudy.lfp.step_rule import StepRule
-from lfpstudy.study.cell import POOL, Pool
+from lfpstudy.study.cell import CELL, POOL, Pool
 from lfpstudy.study.reading import step_label
 from lfpstudy.study.twins import meaning
 from lfpstudy.theory.linearised import limiting_slope
@@ -49,7 +50,26 @@ class Tables:
     scaling: pd.DataFrame = field(default_factory=TABLES["scaling"].frame)
 
     def __repr__(self) -> str:
-        return f"<tables: {', '.join(self.frames())}>"
+        return f"{self._heading()}\n{self._glance().to_string(index=False, max_rows=12)}"
+
+    def _repr_html_(self) -> str:
+        return f"<p>{self._heading()}</p>{self._glance().to_html(index=False, max_rows=12)}"
+
+    def _heading(self) -> str:
+        return "Tables: " + ", ".join(
+            f"{name} ({len(rows):,})" for name, rows in self.frames().items()
+        )
+
+    def _glance(self) -> pd.DataFrame:
+        cells = self.rates[[*CELL, "slope", "verdict", "onset"]].round({"slope": 3})
+        if not len(self.hitting_times):
+            return cells
+        times = headline_case(self.hitting_times)
+        label = f"T({times['delta'].iloc[0]:g}), {times['neighborhood'].iloc[0]}"
+        names = {"estimate": label, "predicted": "predicted", "status": "status"}
+        return cells.merge(
+            times[[*CELL, *names]].round({"predicted": 0}).rename(columns=names), how="left"
+        )
 
     @property
     def limit(self) -> float:
@@ -106,6 +126,13 @@ class Tables:
 
 
 STORED = [each.name for each in fields(Tables) if each.type is pd.DataFrame]
+
+
+def headline_case(hitting_times: pd.DataFrame) -> pd.DataFrame:
+    """The rows of the first neighborhood, which is the theorem's if any is, and of the least δ."""
+    first = in_order(map(Neighborhood.named, hitting_times["neighborhood"].unique()))[0].name
+    rows = hitting_times[hitting_times["neighborhood"] == first]
+    return rows[rows["delta"] == rows["delta"].min()]
 
 
 def best_resolved(hitting_times: pd.DataFrame) -> pd.DataFrame:

@@ -14,6 +14,7 @@ from lfpstudy.cli.predict import predict
 from lfpstudy.cli.solve import solve
 from lfpstudy.cli.status import status
 from lfpstudy.cli.studies import paper, plan, report, run
+from lfpstudy.cli.terminal import show
 from lfpstudy.errors import LfpStudyError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
@@ -44,7 +45,7 @@ class _Messages(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         prefix = "Warning: " if record.levelno >= logging.WARNING else ""
-        print(prefix + record.getMessage(), file=sys.stderr, flush=True)
+        show(prefix + record.getMessage(), file=sys.stderr)
 
 
 @contextmanager
@@ -69,6 +70,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     except SystemExit as end:
         return int(end.code or 0)
     except (LfpStudyError, OSError) as error:
-        print(f"Error: {error}", file=sys.stderr)
+        show(f"Error: {error}", file=sys.stderr)
         return 1
     return 0

@@ -4,6 +4,8 @@ from typing import Annotated
 
 import typer
 
+from lfpstudy.cli.terminal import busy, show
+
 
 def merge(
     folders: Annotated[
@@ -12,13 +14,14 @@ def merge(
     out: Annotated[str, typer.Option(metavar="NEW", help="A new folder, or s3://bucket/prefix.")],
 ) -> None:
     """Join datasets that have one seed and start into a new one."""
-    from lfpstudy.dataset import merging
+    with busy("Merging"):
+        from lfpstudy.dataset import merging
 
-    standing = merging.merge(folders, out)
+        standing = merging.merge(folders, out)
     if standing.complete:
-        print(f"The merged study is complete in {out}")
+        show(f"The merged study is complete in {out}")
     else:
-        print(
+        show(
             f"The merged study in {out} is partial: it has {standing.done:,} of the "
             f"{standing.total:,} trajectories of the union, at its full horizon. All others are "
             "kept too. `lfpstudy run` with a study file that asks for the union fills it."

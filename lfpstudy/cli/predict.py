@@ -6,7 +6,9 @@ from typing import Annotated
 
 import typer
 
+import lfpstudy
 from lfpstudy.cli import reading_options as options
+from lfpstudy.cli.terminal import busy, show
 from lfpstudy.units import aligned, number, power_of_ten
 
 _Several = list[float] | None
@@ -36,18 +38,18 @@ def predict(
     encoding: options.Encoding = None,
 ) -> None:
     """Predict T(δ) for the game in a payoff file, without playing it."""
-    import lfpstudy
-
-    table = lfpstudy.predict(
-        options.read_game_file(locals()).payoff,
-        eta,
-        radius=radius or None,
-        interior=interior or None,
-        step={"c": c, "power": power},
-        precision=precision,
-        seed=seed,
-        **({"delta": delta} if delta else {}),  # type: ignore[arg-type]
-    )
+    arguments = locals()
+    with busy("Predicting"):
+        table = lfpstudy.predict(
+            options.read_game_file(arguments).payoff,
+            eta,
+            radius=radius or None,
+            interior=interior or None,
+            step={"c": c, "power": power},
+            precision=precision,
+            seed=seed,
+            **({"delta": delta} if delta else {}),  # type: ignore[arg-type]
+        )
     if as_json:  # which has no NaN or infinity
         plain = table.replace(-math.inf, math.nan).astype(object)
         print(json.dumps(plain.where(plain.notna(), None).to_dict("records")))
@@ -59,5 +61,5 @@ def predict(
         rows.append(
             (row.neighborhood, f"{row.delta:g}", power_of_ten(row.log10_T), error, row.trust)
         )
-    print(*aligned(rows), sep="\n")
-    print("\nThese come from the Gaussian limit of play. They are predictions, not measurements.")
+    show(*aligned(rows))
+    show("\nThese come from the Gaussian limit of play. They are predictions, not measurements.")

@@ -5,7 +5,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import lfpstudy
 from lfpstudy.cli import reading_options as options
+from lfpstudy.cli.terminal import busy, show
 
 if TYPE_CHECKING:
     from lfpstudy.games.equilibrium import Equilibrium
@@ -25,14 +27,14 @@ def solve(
     encoding: options.Encoding = None,
 ) -> None:
     """Compute the logit equilibrium of the game in a payoff file."""
-    from lfpstudy.games.equilibrium import equilibrium
-
-    game = options.read_game_file(locals())
-    solution = equilibrium(game.payoff, eta)
+    arguments = locals()
+    with busy("Solving"):
+        game = options.read_game_file(arguments)
+        solution = lfpstudy.equilibrium(game.payoff, eta)
     if as_json:
         print(json.dumps(_record(game, eta, solution)))
     else:
-        print("\n".join(map(_printable, _summary(gamefile, game, eta, solution))))
+        show(*map(_printable, _summary(gamefile, game, eta, solution)))
 
 
 def _record(game: "LabelledGame", eta: float, solution: "Equilibrium") -> dict[str, object]:

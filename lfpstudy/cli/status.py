@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from lfpstudy.cli.studies import Dataset
+from lfpstudy.cli.terminal import busy, show
 from lfpstudy.units import counted
 
 if TYPE_CHECKING:
@@ -16,22 +17,23 @@ _LISTED = 10
 
 def status(folder: Dataset) -> None:
     """Show how much of a study is stored, even while it runs."""
-    from lfpstudy.dataset import store
-    from lfpstudy.dataset.folder import open_folder
-    from lfpstudy.dataset.survey import take_inventory
+    with busy("Checking every file"):
+        from lfpstudy.dataset import store
+        from lfpstudy.dataset.folder import open_folder
+        from lfpstudy.dataset.survey import take_inventory
 
-    files = store.Dataset(open_folder(folder))
-    study, inventory = take_inventory(files)
-    standing = inventory.standing(study)
-    solved = {each.game: study.games[each.game] for each in inventory.equilibria}
-    damaged = inventory.damaged + files.damaged_payoffs(solved.values())
+        files = store.Dataset(open_folder(folder))
+        study, inventory = take_inventory(files)
+        standing = inventory.standing(study)
+        solved = {each.game: study.games[each.game] for each in inventory.equilibria}
+        damaged = inventory.damaged + files.damaged_payoffs(solved.values())
     state = "complete" if standing.complete and not damaged else "partial"
-    print(f"{files.folder}: {'running' if files.folder.in_use() else state}")
-    print(*_counts(study, inventory, standing), sep="\n")
+    show(f"{files.folder}: {'running' if files.folder.in_use() else state}")
+    show(*_counts(study, inventory, standing))
     if study.request.is_auto:
-        print(*_answers(standing), sep="\n")
+        show(*_answers(standing))
     for each in inventory.uncertified(study):
-        print(f"The equilibrium of {each} could not be certified, so it has no trajectories.")
+        show(f"The equilibrium of {each} could not be certified, so it has no trajectories.")
     if damaged:
         raise store.DamagedFileError(files.folder, damaged)
 

@@ -3,12 +3,12 @@
 import signal
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-if TYPE_CHECKING:
-    from lfpstudy.analysis.report.writing import Report
+import lfpstudy
+from lfpstudy.cli.terminal import busy, show
 
 StudyFile = Annotated[Path, typer.Argument(metavar="STUDY.toml", help="The study file.")]
 Dataset = Annotated[str, typer.Argument(metavar="DIR", help="A folder, or s3://bucket/prefix.")]
@@ -30,25 +30,32 @@ def run(
     no_report: Annotated[bool, typer.Option("--no-report", help="Only store the data.")] = False,
 ) -> None:
     """Run a study, or continue it, and write its report."""
-    from lfpstudy.execution import driver
-
-    if not no_report:
-        from lfpstudy.analysis.report.destination import report_outputs
-        from lfpstudy.dataset.folder import open_folder
-        from lfpstudy.study.reading import read_study
-
-        read_study(study)
-        report_outputs(open_folder(out), None)  # refuses now what it would refuse afterwards
     try:
-        driver.run(study, out, backend=backend, workers=workers, address=address)
+        with busy("Preparing"):
+            from lfpstudy.execution import driver
+
+            if not no_report:
+                _check_report(study, out)
+            driver.run(study, out, backend=backend, workers=workers, address=address)
     except KeyboardInterrupt as stop:
-        print("Stopped. Finished work is stored; the same command continues.", file=sys.stderr)
-        cause = signal.SIGTERM if isinstance(stop, driver.Terminated) else signal.SIGINT
-        raise typer.Exit(128 + cause) from None
+        show("Stopped. Finished work is stored; the same command continues.", file=sys.stderr)
+        raise typer.Exit(128 + getattr(stop, "signal", signal.SIGINT)) from None
     if no_report:
-        print(f"The study is complete in {out}")
+        show(f"The study is complete in {out}")
     else:
         report(out)
+
+
+def _check_report(study: Path, out: str) -> None:
+    """Refuse now what the report would refuse afterwards."""
+    from lfpstudy.dataset.folder import open_folder
+    from lfpstudy.study.reading import read_study
+
+    read_study(study)
+    if (folder := open_folder(out)).names("report"):
+        from lfpstudy.analysis.report.destination import report_outputs
+
+        report_outputs(folder, None)
 
 
 def plan(
@@ -58,11 +65,13 @@ def plan(
     ] = None,
 ) -> None:
     """Say what a study will cost, and whether it can resolve T(δ)."""
-    from lfpstudy.execution.local import usable_cores
-    from lfpstudy.planning.advice import describe
-    from lfpstudy.planning.plan import make_plan
+    with busy("Planning"):
+        from lfpstudy.machine import usable_cores
+        from lfpstudy.planning.advice import describe
+        from lfpstudy.planning.plan import make_plan
 
-    print(describe(make_plan(study), workers or usable_cores()))
+        text = describe(make_plan(study), workers or usable_cores())
+    show(text)
 
 
 def report(
@@ -82,9 +91,9 @@ def report(
     ] = False,
 ) -> None:
     """Analyse a stored study, and write its report."""
-    from lfpstudy.analysis.report.writing import report as write_report
-
-    _print_findings(write_report(folder, out=out, window=window, margin=margin, latest=latest))
+    with busy("Writing the report"):
+        written = lfpstudy.report(folder, out=out, window=window, margin=margin, latest=latest)
+    show(written)
 
 
 def paper(
@@ -92,14 +101,8 @@ def paper(
     seed: Annotated[int, typer.Option(min=0, help="Chooses the matrix and the plays.")] = 0,
 ) -> None:
     """Reproduce the paper's Figures 1 and 2 and its Table 1."""
-    from lfpstudy.paper import reproduce
+    with busy("Running the paper's experiments"):
+        from lfpstudy.paper import reproduce
 
-    print(reproduce(out, seed))
-
-
-def _print_findings(written: "Report") -> None:
-    import textwrap
-
-    for finding in written.findings:
-        print(textwrap.fill(finding, 100, initial_indent="• ", subsequent_indent="  "))
-    print(f"\nReport: {written.page}")
+        text = reproduce(out, seed)
+    show(text)

@@ -79,7 +79,9 @@ def is_clutter(name: str) -> bool:
     return is_draft(name) or bool(_CLUTTER.fullmatch(name))
 
 
-def open_folder(location: Location) -> Folder:
+def open_folder(location: Location | Folder) -> Folder:
+    if isinstance(location, Folder):
+        return location
     text = os.fspath(location)
     if match := re.fullmatch(r"s3://([\w.-]+)(/.*)?", text, re.IGNORECASE):
         return S3Folder(match[1], match[2] or "")
@@ -161,6 +163,27 @@ class LocalFolder(Folder):
     def _has_foreign_lock(self) -> bool:
         """Locking empties the file, and ours never holds anything."""
         return (self.path / LOCK).is_file() and (self.path / LOCK).stat().st_size > 0
+
+
+class MemoryFolder(Folder):
+    def __init__(self) -> None:
+        self.location, self._files = "memory", dict[str, bytes]()
+
+    def names(self, subfolder: str = "") -> list[str]:
+        prefix = subfolder and subfolder.rstrip("/") + "/"
+        inside = [name.removeprefix(prefix) for name in [*self._files] if name.startswith(prefix)]
+        return sorted({name.partition("/")[0] for name in inside})
+
+    def read(self, name: str) -> bytes:
+        if name not in self._files:
+            raise FileNotFoundError(name)
+        return self._files[name]
+
+    def _write(self, name: str, data: bytes) -> None:
+        self._files[name] = data
+
+    def delete(self, name: str) -> None:
+        self._files.pop(name, None)
 
 
 class S3Folder(Folder):

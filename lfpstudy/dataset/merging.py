@@ -1,4 +1,4 @@
-"""Join datasets into a new one. After a kill it is a partial dataset, and the merge continues."""
+"""Copy or join datasets into a new one. After a kill it is partial, and doing so again ends it."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -14,7 +14,7 @@ from lfpstudy.dataset.inventory import Inventory, Standing
 from lfpstudy.dataset.manifest import Manifest
 from lfpstudy.dataset.snapshot import Snapshot
 from lfpstudy.dataset.spelling import warn_of_twins
-from lfpstudy.dataset.store import TRAJECTORIES, Dataset
+from lfpstudy.dataset.store import KINDS, TRAJECTORIES, Dataset
 from lfpstudy.dataset.survey import take_inventory
 from lfpstudy.dataset.tidying import needed_stretches, only, small_tables, tidy
 from lfpstudy.errors import InputError
@@ -63,6 +63,19 @@ def merge(inputs: Sequence[Location], out: Location) -> Standing:
         inventory = take_inventory(target)[1]
         tidy(target, study, inventory)
     return inventory.standing(study)
+
+
+def copy_dataset(source: Snapshot, folder: Folder) -> None:
+    """File by file, in an order that leaves a sound dataset after a kill."""
+    files, study, target = source.inventory.sizes, source.manifest, Dataset(folder)
+    if target.find_manifest() not in (None, study):
+        raise InputError(f"{folder} holds another study: save to a new folder, or merge the two")
+    with folder.exclusive():
+        target.write_manifest(study)
+        for game in study.games.values():
+            target.write_payoff(game, npy_bytes(source.payoff(game.name)))
+        for name in sorted(files, key=lambda name: KINDS.index(name.partition("/")[0])):
+            folder.write(name, source.dataset.read_checked(name))
 
 
 def _check_apart(inputs: list[Folder], out: Folder) -> None:

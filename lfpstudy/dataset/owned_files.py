@@ -73,8 +73,17 @@ class Outputs:
 
 def looks_ours(name: str, data: bytes) -> bool:
     """Whether a table or figure is written as lfpstudy writes them."""
+    if name.endswith(".tex"):
+        return data.startswith(b"% Written by lfpstudy.")
     if name.endswith(".csv"):
-        starts = (b'"game","eta",', b'"group","eta",', b'"t_from",', b'"method",', b"game,eta,")
+        starts = (
+            b'"game","eta",',
+            b'"group","eta",',
+            b'"t_from",',
+            b'"method",',
+            b'"quantity",',
+            b"game,eta,",
+        )
         is_bare_header = data.count(b"\n") == 1
         return data.startswith(starts) and (data.startswith(b'"') or is_bare_header)
     return b"Matplotlib v" in data and b"/CreationDate" not in data

@@ -1,21 +1,23 @@
 """Read a dataset: `load` and what it returns."""
 
+import html
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pyarrow as pa
 
-from lfpstudy import limits
-from lfpstudy.arrays import Floats, Ints
+from lfpstudy.arrays import Floats
 from lfpstudy.dataset import parquet
-from lfpstudy.dataset.folder import Location, open_folder
+from lfpstudy.dataset.folder import Folder, Location, open_folder
+from lfpstudy.dataset.merging import copy_dataset
 from lfpstudy.dataset.predictions import Prediction, listed
 from lfpstudy.dataset.replay import replayed
 from lfpstudy.dataset.snapshot import Snapshot
 from lfpstudy.errors import InputError, LfpStudyError
-from lfpstudy.lfp.process import SAMPLER_VERSION
+from lfpstudy.lfp.plays import Plays, require_room_for_plays
+from lfpstudy.lfp.process import SAMPLER_VERSION, checkpoints
+from lfpstudy.machine import require_memory
 from lfpstudy.study.cell import CELL, LAST, Cell, GameAt
 from lfpstudy.study.reading import step_label
 from lfpstudy.study.twins import meaning
@@ -24,26 +26,32 @@ from lfpstudy.validation import nearest
 if TYPE_CHECKING:
     import pandas as pd
 
+_HINT = "See .gaps(), .exits(), .predictions(), .save(DIR) and lfpstudy.analysis.analyse(results)."
+_BYTES_IN_A_ROW = 150  # while a DataFrame is made
 _IDENTITY = (*GameAt._fields, "trajectory")
 Step = Mapping[str, float] | str | None  # as in a study file, or as in the column `step`
-
-
-@dataclass(frozen=True, eq=False)
-class Plays:
-    """The column i and the row j played at t = 0..horizon."""
-
-    i: Ints
-    j: Ints
 
 
 class Results:
     """A stored study. Tables are sorted by game, falling η, step rule and trajectory."""
 
-    def __init__(self, location: Location) -> None:
+    def __init__(self, location: Location | Folder) -> None:
         self._stored = Snapshot(open_folder(location))
 
     def __repr__(self) -> str:
-        return f"<lfpstudy results in {self._stored.folder}>"
+        return "\n".join([self._heading(), self.cells().to_string(index=False, max_rows=12), _HINT])
+
+    def _repr_html_(self) -> str:
+        table = self.cells().to_html(index=False, max_rows=12)
+        return f"<p>{html.escape(self._heading())}</p>{table}<p>{_HINT}</p>"
+
+    def _heading(self) -> str:
+        return f"Results in {self._stored.folder}: {'complete' if self.complete else 'partial'}"
+
+    def save(self, location: Location) -> "Results":
+        """Store a copy in a new or empty folder, or at s3://bucket/prefix, and return it."""
+        self._stored.consistently(lambda: copy_dataset(self._stored, open_folder(location)))
+        return Results(location)
 
     @property
     def games(self) -> list[str]:
@@ -116,8 +124,7 @@ class Results:
             raise InputError(f"{cell.at} has the step rules {rules}: choose one with step=")
         row = self._stored.consistently(lambda: self._row(cell, trajectory))
         name = f"trajectory {trajectory} of {cell}"
-        if row["horizon"] > limits.MAX_REPLAY_HORIZON:
-            raise InputError(f"replay holds at most {limits.MAX_REPLAY_HORIZON:,} steps in memory")
+        require_room_for_plays(row["horizon"])
         if row["sampler_version"] != SAMPLER_VERSION:
             raise LfpStudyError(
                 f"{name} came from sampler version {row['sampler_version']}, and this is version "
@@ -130,7 +137,7 @@ class Results:
                 f"{name} takes another path here: its distances from the equilibrium differ from "
                 "the stored ones by more than rounding. study.json lists the versions that made it."
             )
-        return Plays(records.i[0], records.j[0])
+        return Plays(records.i[0], records.j[0], A, cell.eta, cell.rule)
 
     def _row(self, cell: Cell, trajectory: int) -> dict[str, Any]:
         rows = self._stored.inventory.current(cell)[1]
@@ -170,6 +177,14 @@ class Results:
         import pyarrow.compute as pc
 
         stored, columns = self._stored, (*_IDENTITY, *lists, LAST)
+        held = (stored.inventory.current(cell) for cell in self._cells(game, eta, step))
+        count = sum(
+            rows.size * len(checkpoints(kept.horizon) if "t" in lists else kept.neighborhoods)
+            for kept, rows in held
+        )
+        require_memory(
+            _BYTES_IN_A_ROW * count, f"{count:,} rows", "choose one game or eta at a time"
+        )
         parts = stored.consistently(
             lambda: [rows for k in self._cells(game, eta, step) for rows in stored.rows(k, columns)]
         )

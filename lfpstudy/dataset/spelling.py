@@ -9,7 +9,7 @@ from lfpstudy.dataset.manifest import Manifest
 from lfpstudy.lfp.neighborhood import Neighborhood, in_order
 from lfpstudy.lfp.step_rule import StepRule
 from lfpstudy.study.roster import Game
-from lfpstudy.study.spec import GameFile, RandomGames, Study
+from lfpstudy.study.spec import Entry, RandomGames, Study
 from lfpstudy.study.twins import are_twins, meanings, twins_among
 
 log = logging.getLogger(__name__)
@@ -54,10 +54,10 @@ def warn_of_twins(etas: Iterable[float], names: Iterable[str]) -> None:
         )
 
 
-def _entry(entry: RandomGames | GameFile, first: Game | None) -> RandomGames | GameFile:
+def _entry(entry: Entry, first: Game | None) -> Entry:
     if first is None:
         return entry
-    if isinstance(entry, GameFile):
+    if not isinstance(entry, RandomGames):
         return replace(entry, name=first.name)
     keys = {
         key: first.origin[key]

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from functools import lru_cache
+from pathlib import PurePosixPath
 
 import numpy as np
 import pyarrow as pa
@@ -70,7 +71,7 @@ class Dataset:
             self.folder.write(name, data)
 
     def read_payoff(self, game: Game) -> Floats:
-        data = self._read_checked(_payoff_file(game), game.digest)
+        data = self.read_checked(_payoff_file(game))
         A = np.frombuffer(data, "<f8", offset=len(npy_header(game.rows, game.columns)))
         return A.reshape(game.rows, game.columns).copy()
 
@@ -81,8 +82,7 @@ class Dataset:
         self.folder.write(_payoff_file(game), data)
 
     def read_part(self, name: str, columns: Sequence[str] | None = None) -> pa.Table:
-        expected = name.partition("/part-")[2].removesuffix(".parquet")
-        return parquet.from_parquet(self._read_checked(name, expected), columns, self._first_step)
+        return parquet.from_parquet(self.read_checked(name), columns, self._first_step)
 
     def write_table(self, kind: str, table: pa.Table, study: Manifest) -> str:
         """Returns the name of its file."""
@@ -123,9 +123,11 @@ class Dataset:
                 if is_draft(name):
                     self.folder.delete(subfolder + name)
 
-    def _read_checked(self, name: str, expected: str) -> bytes:
+    def read_checked(self, name: str) -> bytes:
         try:
-            if digest(data := self.folder.read(name)) == expected:
+            if digest(data := self.folder.read(name)) == PurePosixPath(name).stem.removeprefix(
+                "part-"
+            ):
                 return data
         except FileNotFoundError:
             if is_part(name):

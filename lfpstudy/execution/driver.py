@@ -3,8 +3,9 @@
 import logging
 import signal
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
+from functools import partial
 from typing import Annotated
 
 from pydantic import Field
@@ -23,9 +24,11 @@ from lfpstudy.errors import InputError, LfpStudyError
 from lfpstudy.execution.backend import Backend
 from lfpstudy.execution.local import local_backend
 from lfpstudy.execution.loop import work_through
+from lfpstudy.execution.progress import Meter
 from lfpstudy.planning.agenda import Agenda
 from lfpstudy.study.reading import StudySource, read_study
 from lfpstudy.study.roster import Game, Recipe, digest, expand, npy_bytes
+from lfpstudy.study.spec import Study
 from lfpstudy.validation import Count, checked, must
 
 log = logging.getLogger(__name__)
@@ -35,6 +38,8 @@ _LISTED_FAILURES = 20
 
 class Terminated(KeyboardInterrupt):
     """SIGTERM, which stops a run as Ctrl-C does."""
+
+    signal = signal.SIGTERM
 
 
 def run(
@@ -60,8 +65,19 @@ def run(
     """
     spec = read_study(study)
     pool = _choose_backend(backend, workers, address)
-    dataset = Dataset(open_folder(out))
-    _refuse_temporary(dataset.folder)
+    _refuse_temporary(folder := open_folder(out))
+    return run_in(folder, spec, pool, progress)
+
+
+def run_in(
+    folder: Folder,
+    spec: Study,
+    pool: AbstractContextManager[Backend],
+    progress: bool,
+    brief: bool = False,
+) -> Results:
+    """A `brief` run shows its progress only if it is long."""
+    dataset = Dataset(folder)
     warn_of_twins(spec.request.eta, [entry.name for entry in spec.entries])
     # Everything that can be refused is, before the folder is touched.
     before = dataset.find_manifest()
@@ -81,7 +97,9 @@ def run(
         dataset.delete_unfinished()
         dataset.write_manifest(wanted)
         _store_payoffs(dataset, games)
-        failures = _complete(dataset, wanted, inventory, pool, progress)
+        failures = _complete(
+            dataset, wanted, inventory, pool, partial(Meter, visible=progress, brief=brief)
+        )
     if failures:
         more = len(failures) - _LISTED_FAILURES
         lines = failures[:_LISTED_FAILURES] + [f"and {more:,} more"] * (more > 0)
@@ -89,7 +107,7 @@ def run(
             f"the rest of the study is stored in {dataset.folder}, but this is missing:\n  "
             + "\n  ".join(lines)
         )
-    return Results(out)
+    return Results(folder)
 
 
 def _choose_backend(
@@ -155,7 +173,7 @@ def _complete(
     study: Manifest,
     inventory: Inventory,
     pool: AbstractContextManager[Backend],
-    progress: bool,
+    meter: Callable[[str], Meter],
 ) -> list[str]:
     """Returns what could not be had."""
     for name in inventory.unsound:
@@ -173,7 +191,7 @@ def _complete(
     if any(agenda.queues.values()):  # otherwise no backend need start
         with pool as backend:
             agenda.announce(backend.cores())
-            failures = work_through(agenda, backend, dataset.folder, progress)
+            failures = work_through(agenda, backend, dataset.folder, meter)
     tidy(dataset, study, inventory)
     for each in inventory.uncertified(study):
         failures.append(

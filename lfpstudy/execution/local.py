@@ -5,7 +5,6 @@ stop a running task.
 """
 
 import multiprocessing
-import os
 import signal
 import sys
 from collections.abc import Iterator
@@ -16,13 +15,8 @@ from types import ModuleType
 
 from lfpstudy.execution.backend import Outcome
 from lfpstudy.execution.worker import serve
+from lfpstudy.machine import usable_cores
 from lfpstudy.provenance import code_digest
-
-
-def usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 @contextmanager

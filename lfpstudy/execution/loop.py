@@ -1,5 +1,7 @@
 """The driver's one loop: ask what the dataset lacks, run it, store it, and ask again."""
 
+from collections.abc import Callable
+
 from lfpstudy.dataset.folder import Folder
 from lfpstudy.dataset.store import TRAJECTORIES, part_name
 from lfpstudy.execution.backend import Backend
@@ -12,7 +14,9 @@ from lfpstudy.planning.tasks import Task
 _TICK, _TICK_WHILE_WRITING = 0.5, 0.02  # seconds
 
 
-def work_through(agenda: Agenda, backend: Backend, folder: Folder, progress: bool) -> list[str]:
+def work_through(
+    agenda: Agenda, backend: Backend, folder: Folder, new_meter: Callable[[str], Meter]
+) -> list[str]:
     """Returns what could not be had."""
     scheduler = Scheduler(backend, lambda: agenda.take(backend.cores()))
     failures: list[str] = []
@@ -32,7 +36,7 @@ def work_through(agenda: Agenda, backend: Backend, folder: Folder, progress: boo
         for kind, queue in agenda.queues.items():
             if not queue.rows:
                 continue
-            with Meter(kind.capitalize(), visible=progress) as meter:
+            with new_meter(kind.capitalize()) as meter:
                 while True:
                     rows, seconds, note = agenda.ahead() if kind == TRAJECTORIES else (0, 0, "")
                     meter.expect(queue.rows + rows, queue.seconds + seconds, note)

@@ -1,55 +1,72 @@
-"""Progress on standard error: a bar on a terminal, plain lines elsewhere."""
+"""Progress on standard error: a live line on a terminal, plain lines elsewhere."""
 
 import sys
 import time
 from collections import deque
-from types import TracebackType
-from typing import Self
+from typing import ClassVar, Self
 
+from rich import progress as columns
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
+from rich.table import Column
 
 from lfpstudy.units import duration
 
 _FIRST_PAUSE, _LONGEST_PAUSE = 5.0, 60.0  # between plain lines
+_ROOM_FOR_A_BAR = 90  # characters
 
 
-class Meter:
+class Activity:
+    """On a terminal, a spinner and a clock. One that is opened within another takes its place."""
+
+    _open: ClassVar[list[columns.Progress]] = []
+
+    def __init__(self, what: str, *, visible: bool = True, with_bar: bool = False) -> None:
+        console, whole = Console(stderr=True), Column(no_wrap=True)
+        bar = [columns.BarColumn(20)] * (console.width >= _ROOM_FOR_A_BAR)
+        self._display = columns.Progress(
+            columns.SpinnerColumn("line", table_column=whole),
+            columns.TextColumn(what, table_column=whole),
+            *([*bar, columns.TaskProgressColumn()] if with_bar else []),
+            columns.TimeElapsedColumn(table_column=whole),
+            columns.TextColumn("{task.description}", table_column=Column(overflow="fold")),
+            console=console,
+            transient=True,
+            redirect_stdout=False,
+            refresh_per_second=4,
+            disable=not (visible and sys.stderr.isatty() and console.is_interactive),
+        )
+        self._line = self._display.add_task("")
+
+    def __enter__(self) -> Self:
+        if not self._display.disable:
+            if self._open:
+                self._open[-1].stop()
+            self._open.append(self._display)
+            self._display.start()
+        return self
+
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+        if not self._display.disable:
+            self._open.pop().stop()
+            if self._open:
+                self._open[-1].start()
+
+
+class Meter(Activity):
     """Counts rows, but measures progress and the time left by their expected cost."""
 
-    def __init__(
-        self, what: str, rows: int = 1, cost: float = 1, *, visible: bool, brief: bool = False
-    ) -> None:
+    def __init__(self, what: str, *, visible: bool, brief: bool = False) -> None:
         """A `brief` meter leaves no closing line."""
-        self._brief, self._note = brief, ""
-        self._what, self._rows, self._cost, self._visible = what, rows, cost, visible
-        self._rows_done, self._cost_done = 0, 0.0
+        super().__init__(what, visible=visible, with_bar=True)
+        self._what, self._visible, self._brief, self._note = what, visible, brief, ""
+        self._rows, self._cost, self._rows_done, self._cost_done = 1, 1.0, 0, 0.0
         self._began = self._printed = time.monotonic()
         # Only recent tasks: the first ones include start-up, and a cluster changes size.
         self._recent: deque[tuple[float, float]] = deque(maxlen=500)
         self._pause = _FIRST_PAUSE
-        self._bar = Progress(
-            TextColumn(f"{what:<12}"),
-            BarColumn(),
-            TaskProgressColumn(),
-            TextColumn("{task.description}"),
-            console=Console(stderr=True),
-            transient=True,
-            redirect_stdout=False,
-            disable=not (visible and sys.stderr.isatty()),
-        )
-        self._line = self._bar.add_task(self._summary(), total=cost)
 
-    def __enter__(self) -> Self:
-        if not self._bar.disable:
-            self._bar.start()
-        return self
-
-    def __exit__(
-        self, kind: type[BaseException] | None, _: object, __: TracebackType | None
-    ) -> None:
-        if not self._bar.disable:
-            self._bar.stop()
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+        super().__exit__(kind)
         if kind is None and not self._brief:
             elapsed = duration(time.monotonic() - self._began)
             self._print(f"{self._rows_done:,} of {self._rows:,} in {elapsed}")
@@ -57,7 +74,7 @@ class Meter:
     def expect(self, rows: int, cost: float, note: str = "") -> None:
         """The whole may change as the work goes on."""
         self._rows, self._cost, self._note = rows, cost, note
-        self._bar.update(self._line, total=cost)
+        self._display.update(self._line, total=cost)
 
     def count(self, done: int, rows: int) -> None:
         """For rows of equal cost."""
@@ -69,8 +86,8 @@ class Meter:
         if cost > self._cost_done:
             self._rows_done, self._cost_done = rows, cost
             self._recent.append((now, cost))
-        self._bar.update(self._line, completed=self._cost_done, description=self._summary())
-        if self._bar.disable and now > self._printed + self._pause:
+        self._display.update(self._line, completed=self._cost_done, description=self._summary())
+        if self._display.disable and now > self._printed + self._pause:
             self._print(f"{self._cost_done / self._cost:.0%}, {self._summary()}")
             self._printed, self._pause = now, min(1.5 * self._pause, _LONGEST_PAUSE)
 

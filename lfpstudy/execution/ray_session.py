@@ -19,7 +19,7 @@ import psutil
 import ray
 
 from lfpstudy.errors import InputError, LfpStudyError
-from lfpstudy.execution.local import usable_cores
+from lfpstudy.machine import usable_cores
 
 log = logging.getLogger(__name__)
 

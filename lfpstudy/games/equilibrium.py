@@ -39,6 +39,17 @@ class Equilibrium:
     route: str  # "gfwda" or "newton+gfwda"
     certified: bool
 
+    def __repr__(self) -> str:
+        x, y = (
+            np.array2string(k, precision=6, threshold=8, separator=", ") for k in (self.x, self.y)
+        )
+        state = "certified" if self.certified else "NOT certified"
+        return (
+            f"Equilibrium ({state}, gap {self.gap:.2g})\n"
+            f"  x = {x}  (columns, minimising)\n  y = {y}  (rows, maximising)\n"
+            f"  value = {self.value:.10g}, kappa = {self.kappa:.6g}"
+        )
+
 
 def equilibrium(A: ArrayLike, eta: float) -> Equilibrium:
     """The logit equilibrium of the m × n game A, whose rows maximise and whose columns minimise.

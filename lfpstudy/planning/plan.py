@@ -2,7 +2,6 @@
 
 import math
 import time
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from itertools import product
 
@@ -22,7 +21,7 @@ from lfpstudy.planning.tasks import Simulate, Subject
 from lfpstudy.study.cell import Cell, Pool
 from lfpstudy.study.reading import StudySource, read_study
 from lfpstudy.study.roster import Game, expand
-from lfpstudy.study.spec import GameFile, RandomGames, Recording, Study
+from lfpstudy.study.spec import Entry, Recording, Study
 from lfpstudy.theory import linearised
 from lfpstudy.theory.limit_law import Aim
 
@@ -53,11 +52,11 @@ class Plan:
     uncertified: list[Cell] = field(default_factory=list)
 
 
-def make_plan(source: StudySource, on_progress: Callable[[int, int], None] | None = None) -> Plan:
+def make_plan(source: StudySource) -> Plan:
     """Solve and predict the first games of each group, and time a few short trajectories."""
     plan = Plan(study := read_study(source))
     settings = list(product(study.request.eta, study.request.steps))
-    done, total = 0, len(study.entries) * len(settings)
+    total = len(study.entries) * len(settings)
     for entry, games in [(entry, _sample_games(study, entry)) for entry in study.entries]:
         m, n = games[0][1].shape
         for each in (plan.expected, plan.worst):
@@ -65,8 +64,6 @@ def make_plan(source: StudySource, on_progress: Callable[[int, int], None] | Non
         for eta, step in settings:
             with threadpool_limits(1):
                 _add_pool(plan, games, Pool(entry.name, eta, step.label), entry.count, 1 / total)
-            if on_progress:
-                on_progress(done := done + 1, total)
     return plan
 
 
@@ -114,7 +111,7 @@ def _add_pool(
             )
 
 
-def _sample_games(study: Study, entry: RandomGames | GameFile) -> list[tuple[Game, Floats]]:
+def _sample_games(study: Study, entry: Entry) -> list[tuple[Game, Floats]]:
     def first(count: int) -> list[tuple[Game, Floats]]:
         few = replace(study, entries=(replace(entry, count=count),))
         return [(game, recipe()) for game, recipe in expand(few, {}).values()]

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator
 
 from lfpstudy import limits
+from lfpstudy.frankwolfe.operands import Matrix
 from lfpstudy.lfp.neighborhood import Neighborhood, in_order
 from lfpstudy.lfp.process import Start
 from lfpstudy.lfp.step_rule import StepRule
@@ -93,3 +94,11 @@ class FamilyEntry(Settings):
 class FileEntry(Settings):
     name: Annotated[str, AfterValidator(_name)]
     file: str
+
+
+DEFAULT_NAME = "game"
+
+
+class MatrixEntry(Settings):
+    name: Annotated[str, AfterValidator(_name)] = DEFAULT_NAME
+    payoff: Matrix

@@ -10,23 +10,35 @@ from dataclasses import astuple
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
+import numpy as np
+
 from lfpstudy import limits
 from lfpstudy.errors import InputError
+from lfpstudy.frankwolfe.operands import Matrix
 from lfpstudy.games.families import FAMILIES, SYNONYMS
 from lfpstudy.games.files import ReadOptions
 from lfpstudy.lfp.neighborhood import Neighborhood
 from lfpstudy.lfp.step_rule import StepRule
 from lfpstudy.study import file_keys
-from lfpstudy.study.spec import GameFile, Protocol, RandomGames, Request, Study, sized_name
+from lfpstudy.study.spec import (
+    Entry,
+    GameFile,
+    GameMatrix,
+    Protocol,
+    RandomGames,
+    Request,
+    Study,
+    sized_name,
+)
 from lfpstudy.study.twins import meaning
 from lfpstudy.text import decode
-from lfpstudy.validation import Mistakes, nearest, plain, settings, suggestion
+from lfpstudy.validation import Mistakes, checked, nearest, plain, settings, suggestion
 
 StudySource = str | os.PathLike[str] | Mapping[str, Any]
 
 _TABLES = ("step", "neighborhoods", "games")
 _TOP_LEVEL = (*file_keys.TopLevel.model_fields, *_TABLES)
-_SOURCES = ("family", "file")
+_SOURCES = ("family", "file", "payoff")
 _QUOTED_PATH = re.compile(r'\bfile\s*=\s*"[^"\n]*"', re.IGNORECASE)
 _BACKSLASHES = re.compile(r"\\\\|\\(?!u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8})")
 
@@ -37,6 +49,15 @@ def read_study(source: StudySource) -> Study:
         return _interpret(source, Path(), "the study")
     path = Path(source).expanduser()
     return _interpret(_read_toml(path), path.parent, str(path))
+
+
+def read_arguments(A: Any, radius: Any = None, interior: Any = None, **keys: Any) -> Study:
+    """The study of one game, from keyword arguments. Those that are None keep their defaults."""
+    sizes = {k: v for k, v in {"radius": radius, "interior": interior}.items() if v is not None}
+    document = {key: value for key, value in keys.items() if value is not None}
+    document |= {"neighborhoods": sizes or file_keys.DEFAULT_NEIGHBORHOODS}
+    payoff = checked("the payoff matrix", A, Matrix)
+    return _interpret(document | {"games": {"payoff": payoff}}, Path(), "wrong arguments")
 
 
 def read_step(step: Mapping[str, Any] | None) -> StepRule:
@@ -113,10 +134,9 @@ def _table(value: Any, name: str, mistakes: Mistakes) -> dict[str, Any]:
     if not isinstance(value, Mapping):
         mistakes.append(f"{name} must be a table of key = value, not {value!r:.80}")
         return {}
-    table = {
-        str(key).lower(): os.fspath(item) if isinstance(item, os.PathLike) else plain(item)
-        for key, item in value.items()
-    }
+    table = {str(key).lower(): item for key, item in value.items()}
+    table |= {key: plain(item) for key, item in table.items() if key != "payoff"}
+    table |= {key: os.fspath(item) for key, item in table.items() if isinstance(item, os.PathLike)}
     if len(table) < len(value):
         mistakes.append(f"{name} has two keys that differ only in letter case")
     return table
@@ -137,16 +157,18 @@ def _step(value: Any, name: str, mistakes: Mistakes) -> StepRule | None:
     return found.rule if found else None
 
 
-def _entries(value: Any, folder: Path, mistakes: Mistakes) -> tuple[RandomGames | GameFile, ...]:
+def _entries(value: Any, folder: Path, mistakes: Mistakes) -> tuple[Entry, ...]:
     tables = value if isinstance(value, list) else [value]
     if not tables:
         mistakes.append("there are no games: add a [[games]] table with a family or a file")
-    entries: list[RandomGames | GameFile | None] = []
+    entries: list[Entry | None] = []
     for number, raw in enumerate(tables, 1):
         where = f"[[games]] number {number}"
         table = _table(raw, where, mistakes)
-        if "family" in table and "file" in table:
-            mistakes.append(f"{where} has both a family and a file: keep one")
+        if len(given := [key for key in _SOURCES if key in table]) > 1:
+            mistakes.append(f"{where} has both a {given[0]} and a {given[1]}: keep one")
+        elif "payoff" in table:
+            entries.append(_game_matrix(table, f"{where}: ", mistakes))
         elif "family" in table:
             entries += _random_games(table, f"{where}: ", mistakes)
         elif "file" in table:
@@ -154,7 +176,7 @@ def _entries(value: Any, folder: Path, mistakes: Mistakes) -> tuple[RandomGames 
         else:
             typos = [key for key in table if nearest(key, _SOURCES)]
             hint = f"; {typos[0]!r} is unknown: {suggestion(typos[0], _SOURCES)}" if typos else ""
-            mistakes.append(f"{where} needs the key 'family' or 'file'{hint}")
+            mistakes.append(f"{where} needs the key 'family' or 'file', or 'payoff'{hint}")
     return tuple(entry for entry in entries if entry)
 
 
@@ -194,6 +216,15 @@ def _sizes(table: dict[str, Any], where: str, mistakes: Mistakes) -> list[dict[s
     return [dict(zip(lists, size, strict=True)) for size in zip(*lists.values(), strict=True)] or [
         {}
     ]
+
+
+def _game_matrix(table: dict[str, Any], where: str, mistakes: Mistakes) -> GameMatrix | None:
+    entry = mistakes.check(file_keys.MatrixEntry, table, where)
+    if entry is None:
+        return None
+    limits.check_size(entry.payoff.shape, f"{where}payoff")
+    dense = entry.payoff.toarray() if hasattr(entry.payoff, "toarray") else entry.payoff
+    return GameMatrix(entry.name, np.array(dense, order="C"))
 
 
 def _game_file(

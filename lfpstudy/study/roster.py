@@ -13,7 +13,7 @@ from lfpstudy.errors import InputError
 from lfpstudy.games.files import read_game
 from lfpstudy.games.logit import check_game
 from lfpstudy.study.seeds import game_generator
-from lfpstudy.study.spec import GameFile, RandomGames, Study
+from lfpstudy.study.spec import Entry, GameFile, GameMatrix, RandomGames, Study
 
 
 @dataclass(frozen=True)
@@ -26,15 +26,16 @@ class Game:
     low: float  # the least payoff
     high: float
     digest: str  # of its .npy file
+    doubts: tuple[str, ...] = ()  # on how its file was read
 
 
 def group_labels(games: Collection[Game]) -> dict[str, str]:
     """The group of each game. A file and a family that have had one name are two groups."""
-    families = {game.group for game in games if "file" not in game.origin}
+    families = {game.group for game in games if "family" in game.origin}
     taken, labels = {game.group for game in games}, {}
     for game in games:
         label = game.group
-        if "file" in game.origin and label in families:
+        if "family" not in game.origin and label in families:
             while label in taken:
                 label += " (file)"
         labels[game.name] = label
@@ -68,7 +69,7 @@ def expand(study: Study, stored: Mapping[str, Game]) -> dict[str, tuple[Game, Re
         for name in entry.names:
             origin, recipe = _origin(entry, name, study.protocol.seed)
             game = stored.get(name)
-            if game is None or isinstance(entry, GameFile) or game.origin != origin:
+            if game is None or not isinstance(entry, RandomGames) or game.origin != origin:
                 A = recipe()
                 (m, n), low, high = A.shape, float(A.min()), float(A.max())
                 game = Game(name, entry.name, origin, m, n, low, high, digest(npy_bytes(A)))
@@ -77,10 +78,12 @@ def expand(study: Study, stored: Mapping[str, Game]) -> dict[str, tuple[Game, Re
     return games
 
 
-def _origin(entry: RandomGames | GameFile, name: str, seed: int) -> tuple[dict[str, Any], Recipe]:
+def _origin(entry: Entry, name: str, seed: int) -> tuple[dict[str, Any], Recipe]:
     if isinstance(entry, GameFile):
         payoff = read_game(entry.path, entry.options).payoff
         return {"file": entry.path.name}, partial(np.asarray, payoff)
+    if isinstance(entry, GameMatrix):
+        return {"payoff": "inline"}, partial(np.asarray, entry.payoff)
     origin = {"family": entry.family, **entry.parameters.model_dump()}
     return origin, lambda: entry.parameters.draw(game_generator(seed, name))
 

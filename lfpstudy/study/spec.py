@@ -7,6 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from lfpstudy.arrays import Floats
 from lfpstudy.lfp.neighborhood import Neighborhood, in_order
 from lfpstudy.lfp.process import Start
 from lfpstudy.lfp.step_rule import StepRule
@@ -104,10 +105,24 @@ class GameFile:
         return [self.name]
 
 
+@dataclass(frozen=True, eq=False)
+class GameMatrix:
+    name: str
+    payoff: Floats
+    count: int = 1
+
+    @property
+    def names(self) -> list[str]:
+        return [self.name]
+
+
+Entry = RandomGames | GameFile | GameMatrix  # a [[games]] table
+
+
 @dataclass(frozen=True)
 class Study:
     protocol: Protocol
-    entries: tuple[RandomGames | GameFile, ...]
+    entries: tuple[Entry, ...]
     request: Request
 
 

@@ -15,8 +15,9 @@ _HALF = [*_RARE, 0.2, 0.3, 0.4]
 DELTAS = np.array([*_HALF, 0.5, *(round(1 - each, 4) for each in reversed(_HALF))])
 
 TRUSTED = "trusted"
-LIMIT_LAW, TOO_COSTLY = "limit law", "lower bound: the limit law is too costly here"
-SMALL_POWER, SMALL_C = "lower bound: no limit law for power < 1", "no limit law for c ≤ 1/2"
+LIMIT_LAW, BOUND = "limit law", "lower bound"
+TOO_COSTLY = f"{BOUND}: the limit law is too costly here"
+SMALL_POWER, SMALL_C = f"{BOUND}: no limit law for power < 1", "no limit law for c ≤ 1/2"
 UNSETTLED, COARSE = "the logits have not settled", "single steps are too coarse"
 UNFADED, EXTRAPOLATED = "the first plays have not faded", "δ is outside 0.001 to 0.999"
 # benchmarks/limit_law.py calibrates these.

@@ -25,6 +25,7 @@ def test_the_docs_list_the_declared_columns(name):
 
 def test_empty_tables_keep_their_columns_and_types(inline, tmp_path):
     study = STUDY | {"trajectories": 80, "neighborhoods": {"interior": 0.9}, "horizon": 20_000}
+    study |= {"step": [{}, {"c": 1}], "neighborhoods": {"interior": [0.9, 0.8]}}
     full = analyse(run(study, tmp_path / "full"))
     small = {"neighborhoods": {}, "games": GAMES | {"count": 1}}
     for tables in (analyse(run(STUDY | small, tmp_path / "small")), full.select(game="u-0")):

@@ -47,6 +47,6 @@ def test_a_prediction_is_never_given_as_a_measurement(inline, tmp_path):
     assert (far.status, far.trust, far.low) == ("too small to reach", "trusted", 100_001)
     assert np.isnan([far.estimate, far.high, far.ratio]).all()
     assert far.predicted_log10 > 100
-    (sentence,) = (each for each in report.findings if each.startswith("T(0.1)"))
+    (sentence,) = (each for each in report.findings if each.startswith("T(0.1) for interior"))
     assert "measured over predicted is" in sentence
     assert "Not measured but predicted in 1 of 2 cells" in sentence

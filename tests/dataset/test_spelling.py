@@ -39,7 +39,7 @@ def test_what_was_taken_out_is_announced_or_left_out(inline, tmp_path, capsys):
     report = lfpstudy.report(results)
     assert len(report.tables.rates) == 4
     assert "includes the game “u-1”, and η = 2, which the latest" in report.findings[0]
-    assert "--latest" in Path(report.page).read_text("utf-8").split("<h2")[0]
+    assert "--latest" in Path(report.page).read_text("utf-8").split("<section")[0]
     assert main(["report", str(tmp_path), "--latest"]) == 0
     assert "includes" not in capsys.readouterr().out
     assert len((tmp_path / "report/rates.csv").read_text().splitlines()) == 2

@@ -11,7 +11,8 @@ from tests.execution.support import STUDY
 def test_plain_lines_grow_rarer_and_tell_the_time_left(monkeypatch, capsys):
     clock = SimpleNamespace(now=0, monotonic=lambda: clock.now)
     monkeypatch.setattr(progress, "time", clock)
-    with progress.Meter("Trajectories", 1000, 50.0, visible=True) as meter:
+    with progress.Meter("Trajectories", visible=True) as meter:
+        meter.expect(1000, 50.0)
         for clock.now in range(1, 111):
             meter.reach(10 * max(clock.now - 10, 0), 0.5 * max(clock.now - 10, 0))
     lines = capsys.readouterr().err.splitlines()
@@ -29,9 +30,9 @@ def test_progress_can_be_silenced(inline, tmp_path, capsys):
 def test_a_terminal_gets_a_bar(launch):
     script = """
 from lfpstudy.execution.progress import Meter
-with Meter("Trajectories", 10, 10, visible=True) as meter:
+with Meter("Trajectories", visible=True) as meter:
     for done in range(6):
-        meter.reach(done, done)
+        meter.count(done, 10)
 """
     screen, terminal = pty.openpty()
     environment = os.environ | {"TERM": "xterm", "COLUMNS": "100", "PYTHONUTF8": "1"}

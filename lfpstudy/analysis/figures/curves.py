@@ -1,4 +1,4 @@
-"""Curves against time: a panel for each group of games, and a colour for each η."""
+"""Curves against time: a panel for each group of games and step rule, and a colour for each η."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -10,126 +10,135 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from lfpstudy.analysis.figures import style
-from lfpstudy.analysis.figures.style import BAND, BAND_ALPHA, GREY, REFERENCE, themed
+from lfpstudy.analysis.figures.canvas import Ax, Canvas, themed
+from lfpstudy.analysis.figures.style import BAND, BAND_ALPHA, GREY, REFERENCE
 from lfpstudy.analysis.tables import Tables
-from lfpstudy.study.cell import POOL
-from lfpstudy.units import counted, number
+from lfpstudy.lfp.step_rule import StepRule
+from lfpstudy.theory.linearised import limiting_slope
+from lfpstudy.units import counted
 
-_TIME = "step $t$"
+_TIME = "step t"
 _MOST_FAINT_LINES = 36  # in a panel
 
 
 @themed
-def gap(tables: Tables) -> Figure:
+def gap(tables: Tables, *, ax: Ax = None) -> Figure:
     """The mean gap, with pointwise 95% intervals and the predicted asymptote."""
-    curves = _Curves(tables, "mean_gap", _TIME, r"mean gap $\mathrm{E}[\Delta_t]$", sharey=False)
+    curves = _Curves(tables, "mean_gap", ax, _TIME, "mean gap E[Δₜ]")
     curves.draw("t", "mean", ("low", "high"), "95% interval")
     for axes, main in curves.mains:
-        late = main[(main["t"] ** 2 >= main["t"].max()) & (main["ratio"] > 0)]
+        late = main[(main["t"] >= main["t"].max() ** 0.5) & (main["ratio"] > 0)]
         if len(late):
             axes.plot(late["t"], late["mean"] / late["ratio"], **REFERENCE, zorder=4)
-            curves.entries["predicted"] = REFERENCE
+            curves.canvas.entries["predicted"] = REFERENCE
     return curves.finish("xy")
 
 
 @themed
-def slope(tables: Tables) -> Figure:
+def slope(tables: Tables, *, ax: Ax = None) -> Figure:
     """The slope over a sliding window, with a simultaneous 95% band and the limit's margin."""
     style.require(tables.rates.dropna(subset="slope"), "there are no slopes")
-    label = r"slope of $\log \mathrm{E}[\Delta_t]$ against $\log t$"
-    window = "$[t, 5t]$" if tables.sliding_slopes["t_from"].min() > 1 else "up to the horizon"
-    curves = _Curves(tables, "sliding_slopes", f"start $t$ of the window {window}", label)
+    end = "5t" if tables.sliding_slopes["t_from"].min() > 1 else "the horizon"
+    curves = _Curves(tables, "sliding_slopes", ax, f"window from t to {end}", "log-log slope")
     curves.draw("t_from", "slope", ("band_low", "band_high"), "95% band")
-    limit, margin = tables.limit, tables.margin
-    curves.frame("slope", ("band_low", "band_high"), [np.nan_to_num(limit, nan=-0.5)], 1.3 * margin)
-    for axes in curves.panels:
+    limits, margin = [limiting_slope(StepRule.labelled(k)) for k in curves.steps], tables.margin
+    curves.frame(
+        "slope", ("band_low", "band_high"), [*np.nan_to_num(limits, nan=-0.5)], 1.3 * margin
+    )
+    for axes, limit in zip(curves.canvas.panels, limits, strict=True):
         if not np.isnan(limit):
             axes.axhline(limit, **REFERENCE)
             axes.axhspan(limit - margin, limit + margin, color="0.9", linewidth=0, zorder=0)
-            curves.entries[f"limit {number(limit)}"] = REFERENCE
-            curves.entries[f"± {margin:g}"] = {"color": "0.9", "lw": 7, "solid_capstyle": "butt"}
+            curves.canvas.entries["limit"] = REFERENCE
+            curves.canvas.entries[f"± {margin:g}"] = BAND | {"color": "0.9", "alpha": 1}
     return curves.finish("x")
 
 
 @themed
-def constant(tables: Tables) -> Figure:
+def constant(tables: Tables, *, ax: Ax = None) -> Figure:
     """The mean gap over its predicted asymptote, with pointwise 95% intervals."""
     style.require(tables.rates.dropna(subset="ratio"), "there is no predicted constant")
-    label = f"{style.growth(tables.step.power)} / predicted constant"
-    curves = _Curves(tables, "mean_gap", _TIME, label)
+    curves = _Curves(tables, "mean_gap", ax, _TIME, f"{style.growth(tables.rates)} / predicted")
     curves.draw("t", "ratio", ("ratio_low", "ratio_high"), "95% interval")
     curves.frame("ratio", ("ratio_low", "ratio_high"), [1], 0.1)
-    for axes in curves.panels:
+    for axes in curves.canvas.panels:
         axes.axhline(1, **REFERENCE)
-    curves.entries["prediction"] = REFERENCE
+    curves.canvas.entries["predicted"] = REFERENCE
     return curves.finish("x")
 
 
 @themed
-def theorem(tables: Tables) -> Figure:
+def theorem(tables: Tables, *, ax: Ax = None) -> Figure:
     """The mean gap given A_T(δ) under the theorem's bound, for one game of each group.
 
     It takes the game, neighborhood and δ for which T(δ) is resolved at the most values of η.
     """
-    style.require(tables.theorem, "the theorem applies to no resolved T(δ)")
+    style.require(table := tables.theorem, "the theorem applies to no resolved T(δ)")
     notes: list[str] = []
-    groups = style.first_few(tables.theorem["group"], style.MOST_PANELS, "groups", notes)
-    chosen = [_fullest_case(tables.theorem[tables.theorem["group"] == group]) for group in groups]
+    groups = style.first_few(table["group"], style.MOST_PANELS, "groups", notes)
+    chosen = [
+        style.apart_by_rule(_fullest_case(table[table["group"] == k]), tables.rates) for k in groups
+    ]
     titles = [
         f"{style.plain(first['game'])}\n{first['neighborhood']}, δ = {first['delta']:g}"
         for first in (rows.iloc[0] for rows in chosen)
     ]
-    figure, panels = style.panels(titles, _TIME, r"$\mathrm{E}[\Delta_t \mid A_{T(\delta)}]$")
+    canvas = Canvas(ax, titles, _TIME, "E[Δₜ | it stays]")
     palette = style.eta_colours(tables.rates["eta"])
-    for axes, rows in zip(panels, chosen, strict=True):
+    for axes, rows in zip(canvas.panels, chosen, strict=True):
         for eta, curve in rows.groupby("eta"):
             _line_with_band(axes, curve, ("t", "mean", "low", "high"), palette[eta], len(palette))
             axes.plot(curve["t"], curve["bound"], **REFERENCE | {"color": palette[eta]})
         style.log_scale(axes, "xy")
     drawn = set(pd.concat(chosen)["eta"])
-    entries = style.eta_entries({eta: palette[eta] for eta in palette if eta in drawn})
-    entries |= {"measured": {"color": GREY}, "95% interval": BAND, "theorem's bound": REFERENCE}
-    style.legend(figure, entries, notes)
-    return figure
+    canvas.entries = style.eta_entries({eta: palette[eta] for eta in palette if eta in drawn})
+    canvas.entries |= {
+        "measured": {"color": GREY},
+        "95% interval": BAND,
+        "theorem's bound": REFERENCE,
+    }
+    canvas.notes = notes
+    return canvas.finish()
 
 
 class _Curves:
     """A bold curve for each group and η, pooled if it can be, over a faint one for each game."""
 
-    def __init__(self, tables: Tables, name: str, x: str, y: str, sharey: bool = True) -> None:
+    def __init__(self, tables: Tables, name: str, ax: Ax, x: str, y: str) -> None:
         self._games, self._pooled = getattr(tables, name), getattr(tables, f"pooled_{name}")
-        self._notes: list[str] = []
-        rates = tables.rates
-        self._groups = style.first_few(rates["group"], style.MOST_PANELS, "groups", self._notes)
-        titles = [_title(rates[rates["group"] == group]) for group in self._groups]
-        self._figure, self.panels = style.panels(titles, x, y, sharey=sharey)
+        rates, notes = style.apart_by_rule(tables.rates, tables.rates), list[str]()
+        labels = style.first_few(rates["group"], style.MOST_PANELS, "groups", notes)
+        self._cells = [tables.rates[rates["group"] == label] for label in labels]
+        self.steps = [cells["step"].iloc[0] for cells in self._cells]
+        self.canvas = Canvas(ax, [_title(rates[rates["group"] == k]) for k in labels], x, y)
         self._palette = style.eta_colours(rates["eta"])
-        self.entries = style.eta_entries(self._palette)
+        self.canvas.entries, self.canvas.notes = style.eta_entries(self._palette), notes
         self.mains: list[tuple[Axes, pd.DataFrame]] = []
 
     def draw(self, x: str, y: str, limits: tuple[str, str], band_label: str) -> None:
-        most = max(_MOST_FAINT_LINES // len(self._palette), 2)
+        most, entries = max(_MOST_FAINT_LINES // len(self._palette), 2), self.canvas.entries
         note = f"Thin lines: the first {most} games."
-        for axes, group in zip(self.panels, self._groups, strict=True):
-            rows = self._games[(self._games["group"] == group) & (self._games[x] > 0)]
-            for eta, games in rows.groupby("eta"):
-                count, main, colour = games["game"].nunique(), games, self._palette[eta]
-                if count > 1:
-                    firsts = np.flatnonzero(~games["game"].duplicated())
-                    each = np.split(games[[x, y]].to_numpy(), firsts[1:])
-                    lines = LineCollection(each[:most], colors=[colour], lw=0.5, alpha=0.25)
-                    axes.add_collection(lines)
-                    if count > most and note not in self._notes:
-                        self._notes.append(note)
-                    self.entries["one game"] = {"color": GREY, "linewidth": 0.5}
-                    main = self._pooled.merge(games[POOL][:1]).query(f"{x} > 0")
+        for axes, cells in zip(self.canvas.panels, self._cells, strict=True):
+            (group, step), names = cells[["group", "step"]].iloc[0], cells["game"].unique()
+            firsts = self._games[self._games["game"].isin(names[:most])]
+            pooled = self._pooled[(self._pooled["group"] == group) & (self._pooled["step"] == step)]
+            if len(names) > most and note not in self.canvas.notes:
+                self.canvas.notes.append(note)
+            for eta, games in firsts[(firsts["step"] == step) & (firsts[x] > 0)].groupby("eta"):
+                main, colour = pooled[(pooled["eta"] == eta) & (pooled[x] > 0)], self._palette[eta]
+                starts = np.flatnonzero(~games["game"].duplicated())
+                if len(main) or len(starts) > 1:
+                    each = np.split(games[[x, y]].to_numpy(), starts[1:])
+                    axes.add_collection(LineCollection(each, colors=[colour], lw=0.5, alpha=0.25))
+                    entries["one game"] = {"color": GREY, "linewidth": 0.5}
                     if not len(main):
                         continue
-                    self.entries["pooled"] = {"color": GREY}
+                    entries["pooled"] = {"color": GREY}
+                main = main if len(main) else games
                 _line_with_band(axes, main, (x, y, *limits), colour, len(self._palette))
                 self.mains.append((axes, main))
                 if main[limits[0]].notna().any():
-                    self.entries[band_label] = BAND
+                    entries[band_label] = BAND
 
     def frame(self, y: str, limits: tuple[str, str], marks: list[float], room: float) -> None:
         """Fit the y axis to the bold curves, and to their bands unless those would hide them."""
@@ -137,21 +146,21 @@ class _Curves:
         low, high = np.nanmin([rows[y].min(), *marks]), np.nanmax([rows[y].max(), *marks])
         bottom = np.nanmin([low - room, max(rows[limits[0]].min(), low - 0.5) - 0.02])
         top = np.nanmax([high + room, min(rows[limits[1]].max(), high + 0.5) + 0.02])
-        self.panels[0].set_ylim(bottom, top)
+        for axes in self.canvas.panels:
+            axes.set_ylim(bottom, top)
 
     def finish(self, log_axes: str) -> Figure:
-        for axes in self.panels:
+        for axes in self.canvas.panels:
             style.log_scale(axes, log_axes)
-        style.legend(self._figure, self.entries, self._notes)
-        return self._figure
+        return self.canvas.finish()
 
 
 def _title(cells: pd.DataFrame) -> str:
     first, count = cells.iloc[0], cells["game"].nunique()
     shape = f"{first['rows']}×{first['columns']}"
     if count == 1:
-        return f"{style.plain(first['game'])} ({shape})"
-    return f"{style.plain(first['group'])} ({counted(count, 'game')}, {shape})"
+        return f"{style.plain(first['game'])}\n{shape}"
+    return f"{style.plain(first['group'])}\n{counted(count, 'game')}, {shape}"
 
 
 def _fullest_case(rows: pd.DataFrame) -> pd.DataFrame:

@@ -1,118 +1,40 @@
-"""The look that all figures share. It leaves Matplotlib's global settings alone."""
+"""The look that all figures share: colours, marks and ticks."""
 
-import io
 import math
-import warnings
-from collections.abc import Callable, Iterator, Sequence, Sized
-from contextlib import contextmanager
-from functools import wraps
-from typing import Any, ParamSpec
+from collections.abc import Sequence, Sized
+from typing import Any
 
 import matplotlib as mpl
 import numpy as np
 import pandas as pd
-import seaborn as sns
 from matplotlib import ticker
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
+from matplotlib.axis import Axis, XAxis
 
 from lfpstudy.errors import InputError
-from lfpstudy.units import distinctly, number, scientific
+from lfpstudy.units import distinctly
 
-P = ParamSpec("P")
+Look = dict[str, Any]  # the keywords of a line
 
 INK, GREY = "0.1", "0.5"
-REFERENCE: dict[str, Any] = {"color": INK, "linestyle": "--", "linewidth": 0.9}
-BAND: dict[str, Any] = {"color": GREY, "linewidth": 7, "alpha": 0.4, "solid_capstyle": "butt"}
+REFERENCE: Look = {"color": INK, "linestyle": "--", "linewidth": 0.9}
+BAND: Look = {"color": GREY, "linewidth": 7, "alpha": 0.4, "solid_capstyle": "butt"}
 BAND_ALPHA = 0.22
 MOST_PANELS = 12
-_LONGEST_LABEL = 36
+# Seaborn's palette for the colour-blind, with its two oranges apart.
+_HUES = ["#0173b2", "#de8f05", "#029e73", "#cc78bc", "#d55e00"]
+_HUES += ["#56b4e9", "#ca9161", "#949494", "#fbafe4", "#ece133"]
+_LONGEST_LINE = 28
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-_THEME: Any = {
-    **sns.axes_style("ticks"),
-    **sns.plotting_context("paper"),
-    "font.family": "DejaVu Sans",  # comes with Matplotlib, so every machine draws the same
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.grid": True,
-    "grid.color": "0.92",
-    "legend.frameon": False,
-    "text.usetex": False,
-    "figure.autolayout": False,
-    "figure.constrained_layout.use": False,
-    "pdf.fonttype": 42,  # journals refuse Type 3
-    "savefig.dpi": 200,
-}
 
 
-@contextmanager
-def _theme() -> Iterator[None]:
-    with mpl.rc_context(_THEME), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # in the name of a game
-        yield
+class NothingToDrawError(InputError):
+    """The tables hold nothing for this figure."""
 
 
-class ThemedFigure(Figure):
-    """Keeps its look when saved, and shows in a notebook without pyplot."""
-
-    def savefig(self, *args: Any, **options: Any) -> None:
-        with _theme():
-            super().savefig(*args, **options)
-
-    def _repr_png_(self) -> bytes:
-        return _encoded(self, "png", dpi=110)
-
-
-def themed(draw: Callable[P, Figure]) -> Callable[P, Figure]:
-    @wraps(draw)
-    def in_theme(*args: P.args, **options: P.kwargs) -> Figure:
-        with _theme():
-            figure = draw(*args, **options)
-            for axes in figure.axes:
-                _tidy_log_axes(axes)
-            return figure
-
-    return in_theme
-
-
-def files(name: str, figure: Figure) -> dict[str, bytes]:
-    """The figure as PNG and PDF, the same bytes every time."""
-    with _theme():
-        if engine := figure.get_layout_engine():  # once is enough for both
-            engine.execute(figure)
-            figure.set_layout_engine(None)
-    return {
-        f"{name}.png": _encoded(figure, "png"),
-        f"{name}.pdf": _encoded(figure, "pdf", metadata={"CreationDate": None}),
-    }
-
-
-def grid(rows: int, columns: int, **sharing: Any) -> tuple[Figure, np.ndarray]:
-    """A figure with room for a legend on its right."""
-    width, height = {1: (4.6, 3.3), 2: (3.4, 2.9)}.get(columns, (2.9, 2.6))
-    figure = ThemedFigure((width * columns + 1.7, max(height * rows, 3.3)), layout="constrained")
-    return figure, figure.subplots(rows, columns, squeeze=False, **sharing)
-
-
-def panels(titles: Sequence[str], x: str, y: str, **sharing: Any) -> tuple[Figure, list[Axes]]:
-    """A labelled panel for each title, in rows of at most three."""
-    columns = 2 if len(titles) == 4 else min(len(titles), 3)
-    figure, axes = grid(math.ceil(len(titles) / columns), columns, **sharing)
-    for k, panel in enumerate(axes.flat):
-        if k >= len(titles):
-            panel.remove()
-        else:
-            panel.set(title=titles[k], xlabel=x, ylabel="" if k % columns else y)
-    return figure, list(axes.flat[: len(titles)])
-
-
-def legend(figure: Figure, entries: dict[str, dict[str, Any]], notes: Sequence[str] = ()) -> None:
-    """`entries` maps a label to the style of its line. `notes` say what is not drawn."""
-    handles = [Line2D([], [], **style) for style in entries.values()]
-    figure.legend(handles, list(entries), loc="outside right center", labelspacing=0.35)
-    if notes:
-        figure.supxlabel("\n".join(notes), fontsize="small", color="0.35")
+def require(content: Sized, reason: str) -> None:
+    if not len(content):
+        raise NothingToDrawError(reason)
 
 
 def first_few(values: pd.Series, most: int, what: str, notes: list[str]) -> list[Any]:
@@ -122,48 +44,61 @@ def first_few(values: pd.Series, most: int, what: str, notes: list[str]) -> list
     return every[:most]
 
 
+def apart_by_rule(table: pd.DataFrame, rates: pd.DataFrame) -> pd.DataFrame:
+    """With several step rules, each game and group becomes one for each rule."""
+    if rates["step"].nunique() == 1:
+        return table
+    names = [name for name in ("game", "group") if name in table]
+    return table.assign(**{name: table[name] + "\n" + table["step"] for name in names})
+
+
 def eta_colours(etas: pd.Series) -> dict[float, Any]:
     """By falling η. Past four values an ordered palette reads better than distinct hues."""
     values = sorted(etas.unique(), reverse=True)
     if len(values) <= 4:
         return colours(values)
-    shades = sns.color_palette("viridis", as_cmap=True)(np.linspace(0, 0.92, len(values)))
+    shades = mpl.colormaps["viridis"](np.linspace(0, 0.92, len(values)))
     return dict(zip(values, shades, strict=True))
 
 
-def eta_entries(palette: dict[float, Any]) -> dict[str, dict[str, Any]]:
+def eta_entries(palette: dict[float, Any]) -> dict[str, Look]:
     pairs = zip(distinctly(palette), palette.values(), strict=True)
     return {f"η = {eta}": {"color": colour, "linewidth": 2} for eta, colour in pairs}
 
 
+def group_colours(groups: pd.Series) -> tuple[dict[str, Any], dict[str, Look]]:
+    """The palette and the legend's entries. Too many groups are all grey."""
+    names = groups.unique().tolist()
+    if len(names) > len(_HUES):
+        return dict.fromkeys(names, GREY), {f"{len(names):,} groups": marker("s", GREY)}
+    palette = colours(names)
+    return palette, {plain(k).replace("\n", ", "): marker("s", palette[k]) for k in names}
+
+
 def colours(keys: Sequence[Any]) -> dict[Any, Any]:
-    safe = sns.color_palette("colorblind")
-    order = (0, 1, 2, 4, 3, 9, 5, 7, 6, 8)  # its two oranges apart
-    return {key: safe[order[k % len(order)]] for k, key in enumerate(keys)}
+    return {key: _HUES[k % len(_HUES)] for k, key in enumerate(keys)}
 
 
-def marker(shape: str, colour: Any = INK) -> dict[str, Any]:
+def marker(shape: str, colour: Any = INK) -> Look:
     """The legend's style for a point. A triangle, which marks a lower bound, is hollow."""
     fill = "none" if shape == "^" else colour
     return {"marker": shape, "linestyle": "", "color": colour, "markerfacecolor": fill}
 
 
 def marker_size(crowd: int) -> float:
-    return float(np.clip(13 / crowd**0.28, 1.5, 5))
+    return float(np.clip(10 / max(crowd, 1) ** 0.28, 1.2, 4))
 
 
 def points(axes: Axes, x: Any, value: pd.Series, low: pd.Series, colour: Any, crowd: int) -> None:
     """Dots for the values that are known, and hollow triangles at `low` for the others."""
     x, known = np.asarray(x), value.notna().to_numpy()
-    look: dict[str, Any] = {
-        "color": colour,
-        "linestyle": "",
-        "markersize": marker_size(crowd),
-        "alpha": 1 if crowd < 300 else 0.6,
-        "rasterized": crowd > 2_000,
-    }
-    axes.plot(x[known], value[known], marker="o", markeredgewidth=0, **look)
-    axes.plot(x[~known], low[~known], marker="^", markeredgewidth=0.7, fillstyle="none", **look)
+    look: Look = {"color": colour, "linestyle": "", "markersize": marker_size(crowd)}
+    look |= {"alpha": 1 if crowd < 300 else 0.6, "rasterized": crowd > 2_000}
+    if known.any():
+        axes.plot(x[known], value.to_numpy()[known], marker="o", markeredgewidth=0, **look)
+    if not known.all():
+        bounds = low.to_numpy()[~known]
+        axes.plot(x[~known], bounds, marker="^", markeredgewidth=0.6, fillstyle="none", **look)
 
 
 def times(table: pd.DataFrame, first: str, second: str) -> tuple[pd.Series, pd.Series]:
@@ -171,34 +106,38 @@ def times(table: pd.DataFrame, first: str, second: str) -> tuple[pd.Series, pd.S
     return table[first].clip(lower=1), table[second].clip(lower=1)
 
 
-def growth(power: float) -> str:
+def growth(rates: pd.DataFrame) -> str:
     """The mean gap, scaled so that it has a limit."""
-    return rf"$t{'' if power == 1 else f'^{{{power:g}}}'}\,\mathrm{{E}}[\Delta_t]$"
+    return "tᵖ·E[Δₜ]" if rates["step"].str.contains("power").any() else "t·E[Δₜ]"
 
 
 def plain(name: str) -> str:
-    """A user's text, kept from being read as mathematics."""
-    if len(name) > _LONGEST_LABEL:
-        name = f"{name[: _LONGEST_LABEL - 11]}…{name[-10:]}"
-    return name.replace("$", r"\$")
+    """A user's text, short, and kept from being read as mathematics."""
+    lines = name.split("\n")
+    short = [
+        k if len(k) <= _LONGEST_LINE else f"{k[: _LONGEST_LINE - 11]}…{k[-10:]}" for k in lines
+    ]
+    return "\n".join(short).replace("$", r"\$")
 
 
 def log_scale(axes: Axes, which: str) -> None:
     """Call after drawing. An axis with nothing positive on it says so."""
     for name in which:
         if not np.isfinite(getattr(axes.dataLim, f"minpos{name}")):
-            axes.set(**{f"{name}lim": (1, 10)})
+            getattr(axes, f"set_{name}lim")(1, 10)
             if name == "y":
                 say(axes, "nothing above 0 to draw")
-        axes.set(**{f"{name}scale": "log"})
+        getattr(axes, f"set_{name}scale")("log")
 
 
 def exponent_scale(axes: Axes) -> None:
     """For a y that is the power of ten of a number, from 0 into the hundreds or beyond."""
     axes.set_yscale("symlog", linthresh=1, linscale=0.2)
-    axes.set_ylim(bottom=0)
-    steps = (1, 3) if axes.get_ylim()[1] < 1e4 else (1,)
-    axes.yaxis.set_major_locator(ticker.SymmetricalLogLocator(base=10, linthresh=1, subs=steps))
+    axes.set_ylim(bottom=max(axes.dataLim.ymin / 1.3, 0), top=axes.dataLim.ymax * 1.3)
+    steps = (1, 2, 5) if axes.get_ylim()[1] < 1e3 else (1,)
+    ticks = [step * 10**k for k in range(12) for step in steps]
+    axes.yaxis.set_major_locator(ticker.FixedLocator([0, *ticks]))
+    axes.yaxis.set_minor_locator(ticker.NullLocator())
     axes.yaxis.set_major_formatter(lambda value, _: "10" + f"{value:.0f}".translate(_SUPERSCRIPTS))
 
 
@@ -206,40 +145,26 @@ def say(axes: Axes, text: str) -> None:
     axes.text(0.5, 0.6, text, transform=axes.transAxes, ha="center", color=GREY)
 
 
-def require(content: Sized, reason: str) -> None:
-    if not len(content):
-        raise NothingToDrawError(reason)
+def tidy_ticks(axis: Axis) -> None:
+    """Powers of ten on a logarithmic axis, unless it lies between 0.005 and 1,000."""
+    if axis.get_scale() != "log":
+        return
+    axis.set_minor_locator(ticker.NullLocator())  # they crowd the axis, and are slow to draw
+    low, high = sorted(axis.get_view_interval())
+    if high < 6 * low:
+        axis.set_major_locator(ticker.MaxNLocator(3 if isinstance(axis, XAxis) else 4))
+    elif high < 100 * low:
+        axis.set_major_locator(ticker.LogLocator(subs=(1, 3) if high > 12 * low else (1, 2, 5)))
+    else:
+        axis.set_major_locator(ticker.LogLocator(numticks=7))
+    is_modest = 0.005 <= low < high < 1000
+    # Plain text is many times quicker to set than mathematics.
+    axis.set_major_formatter(lambda value, _: f"{value:g}" if is_modest else _power(value))
 
 
-class NothingToDrawError(InputError):
-    """The tables hold nothing for this figure."""
-
-
-def _tidy_log_axes(axes: Axes) -> None:
-    for axis in (axes.xaxis, axes.yaxis):
-        if axis.get_scale() != "log":
-            continue
-        axis.set_minor_locator(ticker.NullLocator())  # they crowd the axis, and are slow to draw
-        low, high = sorted(axis.get_view_interval())
-        if high < 200 * low:  # too few powers of 10 to read it by
-            steps = (1, 3) if high > 40 * low else (1, 2, 5)
-            locator = ticker.LogLocator(subs=steps) if high > 6 * low else ticker.MaxNLocator(4)
-            axis.set_major_locator(locator)
-            if high > 1e5:
-                axis.set_major_formatter(lambda value, _: scientific(value, figures=4))
-            else:
-                axis.set_major_formatter(lambda value, _: number(value))
-        else:  # plain text is many times quicker to set than mathematics
-            axis.set_major_formatter(_power_of_ten)
-
-
-def _power_of_ten(value: float, _: object) -> str:
-    return (
-        "10" + str(round(math.log10(value))).translate(_SUPERSCRIPTS) if 0 < value < np.inf else ""
-    )
-
-
-def _encoded(figure: Figure, kind: str, **options: Any) -> bytes:
-    buffer = io.BytesIO()
-    figure.savefig(buffer, format=kind, **options)
-    return buffer.getvalue()
+def _power(value: float) -> str:
+    if not 0 < value < math.inf:
+        return ""
+    mantissa, exponent = f"{value:.3e}".split("e")
+    factor = f"{float(mantissa):g}×".removeprefix("1×")
+    return f"{factor}10{str(int(exponent)).translate(_SUPERSCRIPTS)}"

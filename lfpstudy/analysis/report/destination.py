@@ -3,23 +3,28 @@
 import base64
 from collections.abc import Iterator, Mapping
 
-from lfpstudy.analysis import figures
+from lfpstudy.analysis.report.gallery import CAPTIONS
+from lfpstudy.analysis.report.summaries import NAMES
 from lfpstudy.analysis.schemas import TABLES
-from lfpstudy.dataset.folder import Folder, Location, open_folder
+from lfpstudy.dataset.folder import Folder, Location, MemoryFolder, open_folder
 from lfpstudy.dataset.owned_files import Outputs, looks_ours
 from lfpstudy.errors import InputError
 
 PAGE = "index.html"
-FIGURES = figures.__all__
 _NAMES = [
     *(f"{name}.csv" for name in TABLES),
-    *(f"{name}.{kind}" for name in FIGURES for kind in ("png", "pdf")),
+    *(f"{name}.{kind}" for name in CAPTIONS for kind in ("png", "pdf")),
+    *(f"{name}.tex" for name in NAMES),
     PAGE,
 ]
 
 
 def report_outputs(dataset: Folder, out: Location | None) -> Outputs:
     """Raises InputError if a report there would harm anything."""
+    if out is None and isinstance(dataset, MemoryFolder):
+        raise InputError(
+            "these results are in memory: give out=DIR for the report, or save them first"
+        )
     folder, prefix = (dataset, "report/") if out is None else (open_folder(out), "")
     if out is not None and any(name.endswith(".parquet") for name in folder.names()):
         raise InputError(f"{folder} holds Parquet files, among which a report would break reading")

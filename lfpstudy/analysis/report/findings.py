@@ -1,111 +1,61 @@
-"""What the tables show, in plain sentences."""
+"""The detail of a report in sentences, with intervals. The opening has explained the terms."""
 
 import math
 from collections.abc import Iterator
 
 import pandas as pd
 
-from lfpstudy.analysis.estimators import hitting, verdict
-from lfpstudy.analysis.estimators.jackknife import LEVEL, TAIL
-from lfpstudy.analysis.report.phrases import in_cells, interval, listed, median, span, with_interval
+from lfpstudy.analysis import scaling_rows
+from lfpstudy.analysis.estimators import hitting
+from lfpstudy.analysis.estimators.jackknife import TAIL
+from lfpstudy.analysis.report.answers import pooled_or_alone
+from lfpstudy.analysis.report.phrases import (
+    in_cells,
+    listed,
+    median,
+    predicted_span,
+    span,
+    with_interval,
+    written,
+)
 from lfpstudy.analysis.tables import Tables
 from lfpstudy.lfp.step_rule import PAPER_STEP
-from lfpstudy.study.cell import CELL, POOL
-from lfpstudy.theory.curve import TRUSTED
-from lfpstudy.units import counted, number, power_of_ten
+from lfpstudy.study.cell import CELL
+from lfpstudy.theory.curve import BOUND, TRUSTED
+from lfpstudy.units import counted, number
 
-_MOST_GROUPS, _MOST_NEIGHBORHOODS = 3, 4  # that get a sentence each
-_FEW_TRAJECTORIES, _FEW_RARE_PLAYS = 100, 100
-
-
-def findings(tables: Tables) -> list[str]:
-    parts = (_scope, _rate, _slopes, _constant, _hitting_times, _theorem, _caveats)
-    return [sentence for part in parts for sentence in part(tables)]
+_MOST_NEIGHBORHOODS, _MOST_RULES = 4, 6  # that get sentences
 
 
-def headline_rates(tables: Tables) -> pd.DataFrame:
-    """A row for each group and η: pooled over its games, or that of its only game."""
-    alone = tables.rates.drop_duplicates(POOL, keep=False).assign(games=1)
-    order = tables.rates[POOL].drop_duplicates()
-    return order.merge(pd.concat([rows for rows in (tables.pooled_rates, alone) if len(rows)]))
+def findings(tables: Tables) -> dict[str, list[str]]:
+    """By topic."""
+    labels = tables.rates["step"].unique()
+    topics = {"rate": (_slopes, _constant), "time": (_hitting_times, _theorem)}
+    found: dict[str, list[str]] = {topic: [] for topic in topics}
+    for label in labels[:_MOST_RULES]:
+        own, prefix = (
+            (tables.select(step=label), f"With {label}: ") if labels[1:].size else (tables, "")
+        )
+        for topic, parts in topics.items():
+            found[topic] += [prefix + sentence for part in parts for sentence in part(own)]
+    return found | {"dependence": [*_comparisons(tables.comparisons), *_scaling(tables.scaling)]}
 
 
-def _scope(tables: Tables) -> Iterator[str]:
-    cells = tables.rates
-    definition = " A cell is one game at one η." if len(cells) > 1 else ""
-    yield (
-        f"The study ran {counted(cells['trajectories'].sum(), 'trajectory', 'trajectories')} of "
-        f"{span(cells['horizon'])} steps with step size {tables.step}, on "
-        f"{counted(cells['game'].nunique(), 'game')} at {counted(cells['eta'].nunique(), 'value')} "
-        f"of η.{definition} Brackets are 95% intervals."
-    )
-
-
-def _rate(tables: Tables) -> Iterator[str]:
-    cells, counts = tables.rates, tables.rates["verdict"].value_counts()
-    limit, margin, power = number(tables.limit), f"{tables.margin:g}", tables.step.power
-    rate = "1/t" if power == 1 else f"t^{limit}"
-    late = cells[cells["verdict"] == verdict.NOT_YET]
-    narrowly = (late["slope"] - tables.limit).abs() - tables.margin < late["high"] - late["low"]
-    may_be_chance = len(late) <= (1 - LEVEL) * len(cells) and narrowly.all()
-    wording = {
-        verdict.ASYMPTOTIC: f"The local rate is shown to be {rate}{{}}: at the end of the run the "
-        f"slope's whole interval is within {margin} of {limit}.",
-        verdict.NOT_YET: "The slope is not yet asymptotic{}: at the end of the run its interval is "
-        f"more than {margin} from {limit}. Try a longer horizon"
-        + (", though so few narrow misses may be chance." if may_be_chance else "."),
-        verdict.INCONCLUSIVE: f"Whether the slope has reached {limit} is inconclusive{{}}; that "
-        "takes more trajectories or a longer horizon.",
-        verdict.NO_PREDICTION: "With c ≤ ½ theory predicts no slope, so there is no verdict.",
-        verdict.NEARLY_PURE: "Play is nearly pure{}: each player repeats one action, and only the "
-        "start is decaying. That sets the slope there, which says nothing of the local rate.",
-        verdict.NO_GAP: "The gap is 0 to within rounding{}, so there is no slope to use.",
-    }
-    sentences = [
-        text.format(in_cells(counts[name], len(cells)))
-        for name, text in wording.items()
-        if name in counts
-    ]
+def _slopes(tables: Tables) -> Iterator[str]:
+    rows = pooled_or_alone(tables).dropna(subset="slope")
+    if len(rows) == 1:
+        (row,) = rows.itertuples()
+        slope = with_interval(row.slope, row.low, row.high, ".3f")
+        yield f"From t = {number(row.t_from)} to {number(row.t_to)} the slope is {slope}."
+    elif len(rows):
+        yield f"At the end of the run the groups' slopes are {span(rows['slope'], '.3f')}."
     if len(pooled := tables.pooled_rates) and not math.isnan(tables.limit):
         verdicts = [
             f"“{name}” for {count:,} of {len(pooled):,}" if len(pooled) > 1 else f"“{name}”"
             for name, count in pooled["verdict"].value_counts().items()
         ]
-        pairs = " pairs of a family and an η" if len(pooled) > 1 else ""
-        sentences.append(f"Pooled over games, the verdict is {listed(verdicts)}{pairs}.")
-    yield " ".join(sentences)
-
-
-def _slopes(tables: Tables) -> Iterator[str]:
-    rates = headline_rates(tables).dropna(subset="slope")
-    if not len(rates):
-        return
-    window = f"From t = {number(rates['t_from'].iloc[0])} to {number(rates['t_to'].iloc[0])}"
-    window = window if rates["t_to"].nunique() == 1 else "In the last window"
-    stays = f"within {tables.margin:g} of its limit from t ="
-    if rates["group"].nunique() > _MOST_GROUPS:
-        slopes = f"{window} the slopes of the groups of games are {span(rates['slope'], '.3f')}."
-        onsets = f" Where asymptotic, the slope stays {stays} {span(rates['onset'])}."
-        yield slopes + (onsets if rates["onset"].count() else "")
-        return
-    for group, rows in rates.groupby("group", sort=False):
-        shown = rows if len(rows) <= 3 else rows.iloc[[0, len(rows) // 2, -1]]
-        pooled = f", pooled over {span(rows['games'])} games," if rows["games"].max() > 1 else ""
-        slopes = _at_each_eta(shown, ["slope", "low", "high"], ".3f")
-        sentence = f"{window} the slope of “{group}”{pooled} is {slopes}."
-        if len(settled := shown.dropna(subset="onset")):
-            onsets = _at_each_eta(settled, ["onset", "onset_low", "onset_high"])
-            sentence += f" It stays {stays} {onsets}."
-        yield sentence + (" The tables have every η." if len(shown) < len(rows) else "")
-
-
-def _at_each_eta(rows: pd.DataFrame, columns: list[str], digits: str | None = None) -> str:
-    return listed(
-        [
-            f"{with_interval(value, low, high, digits)} at η = {eta:g}"
-            for eta, value, low, high in rows[["eta", *columns]].to_numpy()
-        ]
-    )
+        pairs = " pairs of a group and an η" if len(pooled) > 1 else ""
+        yield f"Pooled over games, the verdict is {listed(verdicts)}{pairs}."
 
 
 def _constant(tables: Tables) -> Iterator[str]:
@@ -133,17 +83,15 @@ def _constant(tables: Tables) -> Iterator[str]:
 
 
 def _hitting_times(tables: Tables) -> Iterator[str]:
-    table = tables.hitting_times
-    names = table["neighborhood"].unique()
-    for name in names[:_MOST_NEIGHBORHOODS]:
-        every = table[table["neighborhood"] == name]
+    cases = list(tables.hitting_times.groupby("neighborhood", sort=False))
+    for name, every in cases[:_MOST_NEIGHBORHOODS]:
         rows = every[every["delta"] == every["delta"].min()]
-        sentences = [_hitting_time(rows, name), *_from_the_start(every), *_shortfalls(rows)]
+        sentences = [_hitting_time(rows, name), *_predicted(rows)]
         resolved = every[every["status"] == hitting.RESOLVED]
         if len(resolved) and resolved["delta"].min() > rows["delta"].iloc[0]:
             sentences.append(_hitting_time(every[every["delta"] == resolved["delta"].min()], ""))
-        yield " ".join([*sentences, *_predicted(rows)])
-    if more := len(names[_MOST_NEIGHBORHOODS:]):
+        yield " ".join(sentences)
+    if more := len(cases[_MOST_NEIGHBORHOODS:]):
         yield f"The tables have T(δ) for {counted(more, 'more neighborhood')}."
 
 
@@ -156,7 +104,7 @@ def _hitting_time(rows: pd.DataFrame, neighborhood: str) -> str:
         return f"{subject} is not resolved{bound}."
     if len(rows) == 1:
         return (
-            f"{subject} is {number(first['estimate'])} {interval(first['low'], first['high'])}; "
+            f"{subject} is {with_interval(first['estimate'], first['low'], first['high'])}; "
             f"{100 * (1 - first['delta']):g}% have first entered by {number(first['first_entry'])}."
         )
     return (
@@ -182,42 +130,14 @@ def _predicted(rows: pd.DataFrame) -> Iterator[str]:
             else "The limit law is trusted, and"
         )
         yield f"{where} measured over predicted is {ratio}."
-    is_bound = rows["trust"].str.startswith("lower bound")
+    is_bound = rows["trust"].str.startswith(BOUND)
     for chosen, wording in (
         (trusted, "Not measured but predicted{}: {}."),
         (~trusted & ~is_bound, "Not measured, and with a prediction that is not trusted{}: {}."),
         (is_bound, "Not measured, and predicted only as a lower bound{}: {}."),
     ):
-        if len(exponents := rows.loc[chosen & unresolved, "predicted_log10"].dropna()):
-            ends = dict.fromkeys(map(power_of_ten, (exponents.min(), exponents.max())))
-            yield wording.format(in_cells(len(exponents), len(rows)), " to ".join(ends))
-
-
-def _from_the_start(rows: pd.DataFrame) -> Iterator[str]:
-    if len(zeros := rows[rows["estimate"] == 0]):
-        delta = zeros["delta"].min()
-        where = in_cells((zeros["delta"] == delta).sum(), (rows["delta"] == delta).sum())
-        yield (
-            f"T({delta:g}) is 0{where} because the neighborhood holds the start, and at least "
-            f"{100 * (1 - delta):g}% of the trajectories never leave it."
-        )
-
-
-def _shortfalls(rows: pd.DataFrame) -> Iterator[str]:
-    if len(short := rows["needed_horizon"].dropna()):
-        advice = "try" if rows["predicted_log10"].notna().all() else "it takes at least"
-        needed = number(short.max())
-        if len(short) > 2 and short.max() > (half := short.quantile(0.5, "higher")):
-            needed = f"{number(half)} for half of them and {needed} for all"
-        where = in_cells(len(short), len(rows))
-        yield f"The horizon is too short{where}: {advice} {needed}."
-    if len(few := rows["needed_trajectories"].dropna()):
-        yield (
-            f"There are too few trajectories{in_cells(len(few), len(rows))}: an upper limit takes "
-            f"{number(few.max())}."
-        )
-    if count := (rows["status"] == hitting.UNREACHABLE).sum():
-        yield f"The neighborhood is too small to reach{in_cells(count, len(rows))}."
+        if len(some := rows[chosen & unresolved].dropna(subset="predicted_log10")):
+            yield wording.format(in_cells(len(some), len(rows)), predicted_span(some))
 
 
 def _theorem(tables: Tables) -> Iterator[str]:
@@ -225,14 +145,15 @@ def _theorem(tables: Tables) -> Iterator[str]:
     if not len(times):
         return
     if tables.step != PAPER_STEP:
-        yield "The paper's theorem is for the step size 2/(t+2), so it says nothing of this study."
+        yield "The paper's theorem is for the step size 2/(t+2), so it does not apply."
         return
     sentences = []
     if len(rows):
         exceeded = (rows["low"] > rows["bound"]).sum()
         where = f"at {counted(exceeded, 'checkpoint')}" if exceeded else "nowhere"
         sentences.append(
-            f"Given A_T(δ), the mean gap is {where} shown to exceed the theorem's bound."
+            f"Among the trajectories that stay, the mean gap is {where} shown to exceed the "
+            "theorem's bound."
         )
         last = rows.merge(tables.rates[[*CELL, "horizon"]]).query("t == horizon and mean > 0")
         if len(last):
@@ -253,22 +174,37 @@ def _theorem(tables: Tables) -> Iterator[str]:
         yield " ".join(sentences)
 
 
-def _caveats(tables: Tables) -> Iterator[str]:
-    cells = tables.rates
-    if count := (cells["trajectories"] == 1).sum():
+def _comparisons(table: pd.DataFrame) -> Iterator[str]:
+    least = table[~(table["delta"] > table["delta"].min())]
+    for (step, base), rules in least.groupby(["step", "base_step"], sort=False):
+        parts = []
+        for name, rows in list(rules.groupby(rules["neighborhood"].fillna(""), sort=False))[:3]:
+            subject = f"T({rows['delta'].iloc[0]:g}) for {name}" if name else "the constant"
+            if len(known := rows.dropna(subset="ratio")):
+                below, above = (known["high"] < 1).sum(), (known["low"] > 1).sum()
+                parts.append(
+                    f"{subject} is {known['ratio'].median():.2f} times as large (predicted: "
+                    f"{written(known['predicted'].median(), '.2f')}), and is shown smaller in "
+                    f"{below:,} and larger in {above:,} of {counted(len(known), 'measured cell')}"
+                )
+        if parts:
+            yield f"With {step} in place of {base}, in the median: {'; '.join(parts)}."
+
+
+def _scaling(table: pd.DataFrame) -> Iterator[str]:
+    least = table[~(table["delta"] > table["delta"].min())]
+    cases = least.groupby(["quantity", "against", least["neighborhood"].fillna("")], sort=False)
+    for (quantity, against, name), rows in cases:
+        if not len(known := rows.dropna(subset="exponent")):
+            continue
+        subject = f"T({rows['delta'].iloc[0]:g}) for {name}" if name else f"The {quantity}"
+        first, misfits = known.iloc[0], (known["status"] == scaling_rows.MISFIT).sum()
+        value = with_interval(first["exponent"], first["low"], first["high"], ".2f")
+        if len(known) > 1:
+            value = f"{span(known['exponent'], '.2f')}, in {len(known):,} cases"
         yield (
-            f"With one trajectory{in_cells(count, len(cells))} a game has no intervals, and its "
-            "slope is that of one noisy path, not of the mean gap. Pooled gaps are then too low."
-        )
-    if count := cells["trajectories"].between(2, _FEW_TRAJECTORIES - 1).sum():
-        yield (
-            f"With fewer than {_FEW_TRAJECTORIES} trajectories{in_cells(count, len(cells))}, a "
-            "game's own bands, and its interval for the earliest window, can cover less than 95%."
-        )
-    rare_plays = cells["mixing"] * cells["trajectories"] * cells["horizon"]
-    nearly_pure = (rare_plays < _FEW_RARE_PLAYS) & (cells["mixing"] < 0.01)
-    if count := (nearly_pure & (cells["rows"] * cells["columns"] > 1)).sum():
-        yield (
-            f"The equilibrium is nearly pure{in_cells(count, len(cells))}. The mean gap then rests "
-            "on plays too rare for this study to see, so do not trust its slope or intervals."
+            f"{subject} goes as the {against} to the power {value}."
+            + f" A power law does not fit in {counted(misfits, 'case')}." * bool(misfits)
+            + f" Points with any of the {rows['censored'].sum():,} censored values are left out."
+            * bool(rows["censored"].any())
         )

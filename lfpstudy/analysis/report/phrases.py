@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from lfpstudy.analysis.estimators.hitting import censored_quantile, quantile
-from lfpstudy.theory.curve import TRUSTED
-from lfpstudy.units import number, power_of_ten
+from lfpstudy.analysis.estimators.hitting import censored_quantile, quantile, rounded_up
+from lfpstudy.theory.curve import BOUND, TRUSTED
+from lfpstudy.units import number, power_of_ten, scientific
 
 
 def written(value: float, digits: str | None = None) -> str:
@@ -41,14 +41,33 @@ def median(values: pd.Series, lows: pd.Series) -> str:
     return number(value)
 
 
+def rough(value: float) -> float:
+    return float(f"{value:.2g}")
+
+
 def predicted(rows: pd.DataFrame) -> str:
     """The median prediction, marked if most of them are not trusted."""
-    exponent = quantile(np.sort(rows["predicted_log10"]), 0.5)
-    if math.isnan(exponent) or (rows["trust"] == TRUSTED).mean() >= 0.5:
+    exponent, doubts = quantile(np.sort(rows["predicted_log10"]), 0.5), rows["trust"].to_numpy()
+    doubts = doubts[doubts != TRUSTED]
+    return one_prediction(exponent, doubts[0] if len(doubts) > len(rows) / 2 else TRUSTED)
+
+
+def one_prediction(exponent: float, trust: str) -> str:
+    if math.isnan(exponent) or trust == TRUSTED:
         return power_of_ten(exponent)
-    if rows["trust"].str.startswith("lower bound").any():
-        return f"at least {power_of_ten(exponent)}"
-    return f"{power_of_ten(exponent)} (not trusted)"
+    text = power_of_ten(exponent)
+    return f"at least {text}" if trust.startswith(BOUND) else f"{text} (not trusted)"
+
+
+def predicted_span(rows: pd.DataFrame) -> str:
+    ends = rows["predicted_log10"].min(), rows["predicted_log10"].max()
+    return " to ".join(dict.fromkeys(map(power_of_ten, ends)))
+
+
+def setting(key: str, value: float) -> str:
+    """A line of a study file, with the value rounded up."""
+    rounded = rounded_up(value)
+    return f"{key} = {scientific(rounded, 2) if rounded >= 1e6 else f'{rounded:_.0f}'}"
 
 
 def in_cells(count: int, total: int) -> str:

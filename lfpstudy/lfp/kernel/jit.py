@@ -5,9 +5,32 @@ floating-point flags, because Numba otherwise lends it those of its first caller
 """
 
 import hashlib
+import logging
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from numba import njit
+
+log = logging.getLogger(__name__)
+
+
+def cached(jit: Callable[..., Any]) -> Callable[[Any], Any]:
+    """A decorator that keeps the compiled code, if there is anywhere to keep it."""
+
+    def decorate(function: Any) -> Any:
+        try:
+            return jit(cache=True)(function)
+        except RuntimeError:  # Numba found no folder that it can write to
+            log.warning(
+                "no folder for compiled code is writable, so the sampler is compiled on every run. "
+                "Set NUMBA_CACHE_DIR to one that is."
+            )
+            return jit(cache=False)(function)
+
+    return decorate
+
 
 _COMMON = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _INTERNAL = {**_COMMON, "no_cpython_wrapper": True}
@@ -23,7 +46,7 @@ _REORDERED = {"contract", "reassoc", "nnan", "nsz"}
 reduction = njit(fastmath=_REORDERED, **_INTERNAL)
 inline_reduction = njit(fastmath=_REORDERED, forceinline=True, **_INTERNAL)
 # Called from Python. Without the GIL, a worker can notice that its driver has died.
-entry = njit(fastmath={"contract"}, cache=True, nogil=True, **_COMMON)
+entry = cached(partial(njit, fastmath={"contract"}, nogil=True, **_COMMON))
 
 
 def source_digest() -> str:

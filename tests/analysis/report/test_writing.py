@@ -12,12 +12,15 @@ import pytest
 import lfpstudy
 from lfpstudy import analysis
 from lfpstudy.analysis import analyse, figures
-from lfpstudy.analysis.report.findings import findings
+from lfpstudy.analysis.report import caveats
+from lfpstudy.analysis.report.gallery import CAPTIONS
 from lfpstudy.cli import main
+from lfpstudy.dataset.results import snapshot_of
 
 NAME = "<b>$x_{</b>"
 FAMILY = {"name": "../up", "family": "uniform", "rows": 4, "columns": 6, "count": 3}
 STUDY = {"seed": 1, "eta": [2, 1], "trajectories": 300, "horizon": 20_000, "games": [FAMILY]}
+DRAWN = [name for name in CAPTIONS if name != "step_rules"]
 SCRIPTS = sorted((Path(__file__).parents[3] / "analysis").glob("*.py"))
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
@@ -25,6 +28,10 @@ pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWar
 
 def run(folder, **changes):
     return lfpstudy.run(STUDY | changes, folder, workers=1, progress=False)
+
+
+def cautions(folder):
+    return list(map(str, caveats.caveats(analyse(folder), snapshot_of(folder))))
 
 
 def game_file(folder, A, name="own"):
@@ -57,12 +64,12 @@ def test_the_command_writes_the_contract_files(stored, tables, capsys):
     assert set(slopes["game"]) == {"../up-0", "../up-1", "../up-2", NAME}
     np.testing.assert_allclose(slopes["band_low"], tables.slopes["band_low"], rtol=1e-14)
     names = {path.name for path in (stored / "report").iterdir()}
-    assert {f"{name}.{kind}" for name in figures.__all__ for kind in ("png", "pdf")} < names
+    assert {f"{name}.{kind}" for name in DRAWN for kind in ("png", "pdf")} < names
     page = (stored / "report" / "index.html").read_text(encoding="utf-8")
     assert NAME not in page
     assert html.escape(NAME) in page
-    assert page.count('src="data:image/png') == page.count("src=") == len(figures.__all__)
-    assert page.index("Findings") < page.index("Figures") < page.index("Provenance")
+    assert page.count('src="data:image/png') == page.count("src=") == len(DRAWN)
+    assert page.index("Is the rate 1/t?") < page.index("<h2>Caveats") < page.index("Provenance")
     assert "partial" not in page
 
 
@@ -123,7 +130,7 @@ def test_the_same_dataset_gives_the_same_numbers(stored, tables):
 
 def test_figures_are_labelled_and_leave_the_settings_alone(tables):
     before = dict(mpl.rcParams)
-    for name in figures.__all__:
+    for name in DRAWN:
         figure = getattr(figures, name)(tables)
         assert figure.axes[0].get_ylabel()
         assert figure.axes[-1].get_xlabel()
@@ -156,9 +163,9 @@ def test_a_smaller_power_is_not_called_1_over_t(tmp_path):
     (cell,) = report.tables.rates.itertuples()
     error = (cell.high - cell.low) / 4
     assert abs(cell.slope + 0.75) < 4 * error < abs(cell.slope + 1)
-    assert "rate is shown to be t^−0.75" in " ".join(report.findings)
-    page = Path(report.page).read_text(encoding="utf-8").split("<h2>")
-    assert not any("1/t" in part for part in page if not part.startswith("Figures"))
+    assert "Is the rate t^−0.75? Yes" in " ".join(report.findings)
+    assert "1/t" not in Path(report.page).read_text(encoding="utf-8").partition("<figure>")[0]
+    assert "1/t" not in " ".join(report.findings)
     assert not len(report.tables.theorem)
 
 
@@ -177,7 +184,7 @@ def test_degenerate_studies_get_a_sensible_report(changes, expected, tmp_path):
     text = " ".join(report.findings)
     assert expected in text
     assert "nan" not in text
-    assert "1/t" not in text
+    assert "falls as 1/t" not in text
     assert "status" in pd.read_csv(tmp_path / "report" / "hitting_times.csv")
 
 
@@ -187,7 +194,7 @@ def test_a_nearly_pure_equilibrium_is_out_of_reach_and_distrusted(tmp_path):
     interior = tables.hitting_times.query("neighborhood == 'interior=0.5'")
     assert set(interior["status"]) == {"too small to reach"}
     assert interior["estimate"].isna().all()
-    assert "nearly pure" in findings(tables)[-1]
+    assert "nearly pure" in " ".join(cautions(tmp_path / "out"))
 
 
 def test_a_game_with_no_gap_does_not_take_its_family_with_it(tmp_path):
@@ -240,25 +247,22 @@ def test_a_saddle_point_away_from_the_start_is_explained(tmp_path, c):
     tables = analyse(run(tmp_path / "out", eta=0.01, trajectories=20, games=game, step={"c": c}))
     assert tables.rates["slope"].item() == pytest.approx(-c, rel=0.1)
     assert tables.rates["verdict"].item() == "nearly pure"
-    assert "only the start is decaying" in " ".join(findings(tables))
-    assert "inconclusive" not in " ".join(findings(tables))
+    assert "only the start is decaying" in " ".join(cautions(tmp_path / "out"))
+    assert "inconclusive" not in " ".join(cautions(tmp_path / "out"))
 
 
 def test_a_neighborhood_that_holds_the_start_is_explained(tmp_path):
-    tables = analyse(run(tmp_path, eta=1, horizon=500, neighborhoods={"radius": [2, 0.5]}))
-    large, small = (each for each in findings(tables) if each.startswith("T(0.05)"))
-    assert "is 0 in every cell because the neighborhood holds the start" in large
-    assert "start" not in small
+    results = run(tmp_path, eta=1, horizon=500, neighborhoods={"radius": [2, 0.5]})
+    (zero,) = (each for each in cautions(results) if "start" in each)
+    assert "radius=2.0 is 0 in every cell because the neighborhood holds the start" in zero
 
 
 def test_a_wide_miss_is_not_put_down_to_chance(tmp_path):
     easy = FAMILY | {"count": 24}
     hard = game_file(tmp_path, [[600.0, -300], [-300, 300]])
-    tables = analyse(
-        run(tmp_path / "out", eta=1, trajectories=200, horizon=2000, games=[easy, hard])
-    )
-    assert "not yet asymptotic in 1 of 25" in findings(tables)[1]
-    assert "chance" not in findings(tables)[1]
+    results = run(tmp_path / "out", eta=1, trajectories=200, horizon=2000, games=[easy, hard])
+    assert "not yet asymptotic in 1 of 25" in cautions(results)[0]
+    assert cautions(results)[0].endswith("from its limit. Set `horizon = 20_000`.")
 
 
 def test_the_suggested_horizon_resolves(tmp_path):
