@@ -1,9 +1,9 @@
 # An autoscaling AWS cluster with spot CPU workers. Set the three values marked SET, then, from
 # this folder:
 #
-#   ray up cluster.yaml
-#   ray submit cluster.yaml jobs/submit.py -- jobs/quickstart.toml --out s3://BUCKET/quickstart
-#   ray down cluster.yaml
+#   ray up -y cluster.yaml &&
+#   ray submit cluster.yaml jobs/submit.py -- jobs/quickstart.toml --out s3://BUCKET/quickstart &&
+#   ray down -y cluster.yaml
 #
 # docs/cluster.md has the rest. For machines that you already have, see jobs/machines.yaml.
 cluster_name: lfpstudy

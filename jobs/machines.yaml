@@ -1,12 +1,17 @@
 # A cluster of Linux machines that you already have. Each needs sshd, rsync and python3 with venv.
 # Set the four values marked SET, then, from the top of the checkout:
 #
-#   ray up jobs/machines.yaml
-#   ray submit jobs/machines.yaml jobs/submit.py -- jobs/quickstart.toml --out results/quickstart
-#   ray rsync-down jobs/machines.yaml results/quickstart/ results/quickstart/
-#   ray down jobs/machines.yaml
+#   export RAY_TMPDIR=~/.ray-state &&
+#   ray up -y jobs/machines.yaml &&
+#   ray submit jobs/machines.yaml jobs/submit.py -- jobs/quickstart.toml --out results/quickstart &&
+#   mkdir -p results/quickstart &&
+#   ray rsync-down jobs/machines.yaml results/quickstart/ results/quickstart/ &&
+#   lfpstudy status results/quickstart | grep ': complete' &&
+#   ray down -y jobs/machines.yaml
 #
-# docs/cluster.md has the rest. Never add --stop here: it powers the head off.
+# Ray remembers the cluster in RAY_TMPDIR, by default a folder that a restart empties. Set it in
+# every shell. docs/cluster.md has the rest.
+# Never add --stop here: it powers the head off.
 cluster_name: lfpstudy-machines
 
 provider:

@@ -7,3 +7,7 @@ class LfpStudyError(Exception):
 
 class InputError(LfpStudyError, ValueError):
     """A file, argument or setting is wrong."""
+
+
+class PayoffWarning(UserWarning):
+    """A payoff file was read as it stands, but may have been meant in another way."""

@@ -39,6 +39,12 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> str:
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
+def is_guess(data: bytes) -> bool:
+    """Whether `decode` falls back on Windows-1252, for lack of any sign."""
+    is_wide = data.startswith(tuple(_MARKS)) or _wide_encoding(data[:4096])
+    return not is_wide and data.decode(errors="replace").encode() != data
+
+
 def _wide_encoding(head: bytes) -> str | None:
     """Recognise UTF-16 and UTF-32 by where the zero bytes of ASCII characters fall."""
     if len(head) >= 4 and any(head):

@@ -21,6 +21,7 @@ _home = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
 Path(_home.name, "ray_bootstrap_config.yaml").write_text("{}")
 for name in [name for name in os.environ if name.startswith("AWS_") or name == "RAY_ADDRESS"]:
     del os.environ[name]
+os.environ["COLUMNS"] = ""  # readline sets it for child processes, which would wrap their text
 os.environ.update(
     PYTHONUSERBASE=site.getuserbase(),
     HOME=_home.name,

@@ -2,6 +2,7 @@
 
 import logging
 import sys
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Annotated
@@ -15,7 +16,7 @@ from lfpstudy.cli.solve import solve
 from lfpstudy.cli.status import status
 from lfpstudy.cli.studies import paper, plan, report, run
 from lfpstudy.cli.terminal import show
-from lfpstudy.errors import LfpStudyError
+from lfpstudy.errors import LfpStudyError, PayoffWarning
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 for command in (run, plan, status, report, merge, predict, solve, paper):
@@ -54,7 +55,11 @@ def _messages_on_stderr() -> Iterator[None]:
     log.addHandler(handler)
     log.setLevel(logging.INFO)
     try:
-        yield
+        with warnings.catch_warnings():
+            # `ray submit` turns warnings off, but this one is for the user.
+            warnings.simplefilter("default", PayoffWarning)
+            warnings.showwarning = lambda message, *_, **__: log.warning("%s", message)
+            yield
     finally:
         log.removeHandler(handler)
 

@@ -36,6 +36,10 @@ def predict(
     decimal: options.Decimal = None,
     sheet: options.Sheet = None,
     encoding: options.Encoding = None,
+    use_rows: options.UseRows = None,
+    use_columns: options.UseColumns = None,
+    pairs: options.Pairs = None,
+    long: options.Long = None,
 ) -> None:
     """Predict T(δ) for the game in a payoff file, without playing it."""
     arguments = locals()
@@ -57,7 +61,7 @@ def predict(
     rows = [("neighborhood", "δ", "predicted T(δ)", "standard error", "trust")]
     for row in table.itertuples():
         error = number(float(f"{100 * math.log(10) * row.log10_se:.2g}"))
-        error += "%" * math.isfinite(row.log10_se)
+        error += "%" if math.isfinite(row.log10_se) else ""
         rows.append(
             (row.neighborhood, f"{row.delta:g}", power_of_ten(row.log10_T), error, row.trust)
         )

@@ -29,6 +29,10 @@ Separator = Annotated[str | None, _reading("One character, 'tab' or 'space'.")]
 Decimal = Annotated[str | None, _reading("The decimal mark, '.' or ','.")]
 Sheet = Annotated[str | None, _reading("The name of a workbook's sheet.")]
 Encoding = Annotated[str | None, _reading("A text encoding, such as cp1251.")]
+UseRows = Annotated[str | None, _reading("Which rows to keep: 1-3,5 or odd or all.")]
+UseColumns = Annotated[str | None, _reading("Which columns to keep.")]
+Pairs = Annotated[bool | None, _reading("Whether each cell holds both players' payoffs.")]
+Long = Annotated[bool | None, _reading("Whether the table lists row, column and payoff.")]
 
 
 def read_game_file(arguments: dict[str, Any]) -> "LabelledGame":

@@ -25,6 +25,10 @@ def solve(
     decimal: options.Decimal = None,
     sheet: options.Sheet = None,
     encoding: options.Encoding = None,
+    use_rows: options.UseRows = None,
+    use_columns: options.UseColumns = None,
+    pairs: options.Pairs = None,
+    long: options.Long = None,
 ) -> None:
     """Compute the logit equilibrium of the game in a payoff file."""
     arguments = locals()

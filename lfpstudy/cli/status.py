@@ -47,7 +47,7 @@ def _counts(study: "Manifest", inventory: "Inventory", standing: "Standing") -> 
     )
     wanted = {cell.at for cell in study.wanted_cells}
     yield f"Equilibria    {len(wanted & inventory.equilibria.keys()):,} of {len(wanted):,}"
-    so_far = " decided on so far" * (asked.is_auto and not standing.complete)
+    so_far = " decided on so far" if asked.is_auto and not standing.complete else ""
     yield f"Trajectories  {done:,} of {total:,}{so_far} ({100 * done // total}%)"
     stored = sum(
         rows.size for cell in inventory.trajectories for rows in inventory.needed(cell).values()

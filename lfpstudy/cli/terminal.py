@@ -9,10 +9,11 @@ from typing import Any, TextIO
 
 
 def show(*lines: object, file: TextIO | None = None) -> None:
-    """Wraps long lines, except into a file or a pipe. Paths are never broken."""
+    """Wraps long lines, but no path. In a file or a pipe, only bullets are wrapped, to COLUMNS."""
     file = file or sys.stdout
     for line in "\n".join(map(str, lines)).split("\n"):
-        if (width := _width(file)) and len(line) > width:
+        width = _width(file) if file.isatty() or line.startswith("• ") else None
+        if width and len(line) > width:
             # A second line starts under the text: after a bullet, or in a table further in.
             lead = re.match(r"• | *", line)
             indent = " " * (len(lead[0] if lead else "") + 4 * ("  " in line.strip()))

@@ -1,21 +1,25 @@
-"""A folder, on disk or in S3, in which a file appears whole or not at all."""
+"""A folder, on disk, in memory or in S3, in which a file appears whole or not at all."""
 
+import errno
+import logging
 import os
 import re
 import uuid
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeVar
-from urllib.parse import urlencode, urlsplit
 
 from filelock import FileLock, Timeout
 
 from lfpstudy.errors import InputError, LfpStudyError
 
 Location = str | os.PathLike[str]
+log = logging.getLogger(__name__)
+
+_ENOTSUPP = 524  # which NFS and Cray's file systems let out of the kernel
 LOCK, UNFINISHED = ".lock", ".unfinished-"
 # What operating systems, editors, file servers and git leave in a folder.
 _CLUTTER = re.compile(
@@ -69,6 +73,9 @@ class Folder(ABC):
     def in_use(self) -> bool:
         return False
 
+    def hurry(self) -> None:  # noqa: B027
+        """Stop waiting for storage that is failing."""
+
 
 def is_draft(name: str) -> bool:
     return bool(re.fullmatch(re.escape(UNFINISHED) + "[0-9a-f]{32}", name))
@@ -84,6 +91,8 @@ def open_folder(location: Location | Folder) -> Folder:
         return location
     text = os.fspath(location)
     if match := re.fullmatch(r"s3://([\w.-]+)(/.*)?", text, re.IGNORECASE):
+        from lfpstudy.dataset.s3 import S3Folder
+
         return S3Folder(match[1], match[2] or "")
     if "://" in text or text.lower().startswith("s3:") or not text:
         raise InputError(f"{text!r} is neither a local folder nor s3://bucket/prefix")
@@ -141,7 +150,10 @@ class LocalFolder(Folder):
             raise InputError(f"{self}/{LOCK} is not lfpstudy's: move it, or use another folder")
         try:
             self.path.mkdir(parents=True, exist_ok=True)
-            lock.acquire(timeout=1)  # long enough to outlast a look by `in_use`
+            if self._can_lock():
+                lock.acquire(timeout=1)  # long enough to outlast a look by `in_use`
+            else:
+                log.warning("%s has no file locks, so nothing keeps a second run out of it", self)
         except Timeout:
             raise LfpStudyError(f"{self} is in use by another run") from None
         except OSError as error:
@@ -152,13 +164,26 @@ class LocalFolder(Folder):
             lock.release()
 
     def in_use(self) -> bool:
-        if (self.path / LOCK).exists() and not self._has_foreign_lock():
+        if (self.path / LOCK).exists() and not self._has_foreign_lock() and self._can_lock():
             try:
                 with FileLock(self.path / LOCK, timeout=0):
                     pass
             except OSError as error:
                 return isinstance(error, Timeout)
         return False
+
+    def _can_lock(self) -> bool:
+        """Lustre and NFS may be mounted without locks."""
+        try:
+            import fcntl
+
+            with (self.path / LOCK).open("ab") as file:
+                fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
+        except ImportError:  # Windows has locks of its own
+            return True
+        except OSError as error:
+            return error.errno not in (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, _ENOTSUPP)
+        return True
 
     def _has_foreign_lock(self) -> bool:
         """Locking empties the file, and ours never holds anything."""
@@ -184,52 +209,3 @@ class MemoryFolder(Folder):
 
     def delete(self, name: str) -> None:
         self._files.pop(name, None)
-
-
-class S3Folder(Folder):
-    def __init__(self, bucket: str, prefix: str) -> None:
-        from pyarrow import fs
-
-        self._root = "/".join([bucket, *filter(None, prefix.split("/"))])
-        self.location = f"s3://{self._root}"
-        options = urlencode(_endpoint_from_environment())
-        try:
-            self._files, _ = fs.FileSystem.from_uri(f"s3://{bucket}?{options}")
-            found = self._files.get_file_info(bucket).type != fs.FileType.NotFound
-        except (OSError, ValueError) as error:
-            raise InputError(f"cannot open {self}: {error}") from None
-        if not found:
-            raise InputError(f"cannot open {self}: there is no bucket {bucket!r}")
-
-    def names(self, subfolder: str = "") -> list[str]:
-        from pyarrow.fs import FileSelector
-
-        selector = FileSelector(f"{self._root}/{subfolder}".rstrip("/"), allow_not_found=True)
-        return sorted(info.base_name for info in self._files.get_file_info(selector))
-
-    def read(self, name: str) -> bytes:
-        with self._files.open_input_file(f"{self._root}/{name}") as file:
-            return file.read()
-
-    def _write(self, name: str, data: bytes) -> None:
-        def put() -> None:
-            with self._files.open_output_stream(f"{self._root}/{name}", compression=None) as file:
-                file.write(data)
-
-        # The stream commits what it has even after an exception. Ctrl-C cannot reach a thread.
-        with ThreadPoolExecutor(1) as thread:
-            thread.submit(put).result()
-
-    def delete(self, name: str) -> None:
-        with suppress(FileNotFoundError):
-            self._files.delete_file(f"{self._root}/{name}")
-
-
-def _endpoint_from_environment() -> dict[str, str]:
-    """The options for a server other than AWS. With them pyarrow asks AWS for no region."""
-    get = os.environ.get
-    endpoint = urlsplit(get("AWS_ENDPOINT_URL_S3") or get("AWS_ENDPOINT_URL") or "")
-    if not endpoint.netloc:
-        return {}
-    region = get("AWS_REGION") or get("AWS_DEFAULT_REGION") or "us-east-1"
-    return {"scheme": endpoint.scheme, "endpoint_override": endpoint.netloc, "region": region}

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from itertools import product
 from typing import Any
@@ -90,7 +90,10 @@ def followed(old: Manifest, new: Manifest) -> Manifest:
     """What both know, and what the new one asks for."""
     return Manifest(
         new.protocol,
-        games={**new.games, **old.games},
+        games={
+            name: replace(game, doubts=new.games.get(name, game).doubts)
+            for name, game in {**new.games, **old.games}.items()
+        },
         steps=tuple(dict.fromkeys(old.steps + new.steps)),
         extent=old.extent.joined(new.extent),
         wanted_games=new.wanted_games,

@@ -79,7 +79,7 @@ class _Survey:
         self._judge_paths()
         folder = self._dataset.folder
         if found := [f"\n  {folder}/{name}: {why}" for name, why in self._strangers.items() if why]:
-            more = f"\n  and {len(found) - _LISTED:,} more" * (len(found) > _LISTED)
+            more = f"\n  and {len(found) - _LISTED:,} more" if len(found) > _LISTED else ""
             raise InputError(
                 f"these files do not belong to the study in {folder}; move them out of it, or join "
                 "whole studies with `lfpstudy merge`:" + "".join(found[:_LISTED]) + more

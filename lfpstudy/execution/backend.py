@@ -7,8 +7,9 @@ from typing import Literal, Protocol
 @dataclass(frozen=True)
 class Outcome:
     ticket: int
-    # "done" carries a Parquet file. The others carry the cause, as text.
-    status: Literal["done", "failed", "lost", "refused"]
+    # "done" carries a Parquet file. The others carry the cause, as text. A task is "lost" with its
+    # worker, perhaps by its own fault, and "evicted" with a whole machine.
+    status: Literal["done", "failed", "lost", "evicted", "refused"]
     content: bytes
 
 

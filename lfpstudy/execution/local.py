@@ -7,16 +7,20 @@ stop a running task.
 import multiprocessing
 import signal
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from multiprocessing import resource_tracker
 from multiprocessing.connection import wait
 from types import ModuleType
+from typing import Any
 
 from lfpstudy.execution.backend import Outcome
 from lfpstudy.execution.worker import serve
 from lfpstudy.machine import usable_cores
 from lfpstudy.provenance import code_digest
+
+_MOST_HANDLES = 60  # before Python 3.13, Windows waits for at most 63 at once
 
 
 @contextmanager
@@ -31,6 +35,19 @@ def _interrupts_held() -> Iterator[None]:
         yield
     finally:
         signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+
+
+def _ready(pipes: list[Any], seconds: float) -> list[Any]:
+    if len(pipes) <= _MOST_HANDLES:
+        return wait(pipes, seconds)
+    groups = [pipes[k : k + _MOST_HANDLES] for k in range(0, len(pipes), _MOST_HANDLES)]
+    deadline = time.monotonic() + seconds
+    while (
+        not (ready := [k for group in groups for k in wait(group, 0)])
+        and time.monotonic() < deadline
+    ):
+        time.sleep(0.005)
+    return ready
 
 
 class _Worker:
@@ -82,7 +99,7 @@ class LocalBackend:
         for worker in list(self._first_tasks):
             worker.send(self._first_tasks.pop(worker))
         busy = {worker: task for worker, task in self._workers.items() if task is not None}
-        ready = wait([worker.pipe for worker in busy], seconds)
+        ready = _ready([worker.pipe for worker in busy], seconds)
         return [
             self._collect(worker, task) for worker, task in busy.items() if worker.pipe in ready
         ]

@@ -92,8 +92,8 @@ class Meter(Activity):
             self._printed, self._pause = now, min(1.5 * self._pause, _LONGEST_PAUSE)
 
     def _summary(self) -> str:
-        count = f"{self._rows_done:,} of {'about ' * bool(self._note)}{self._rows:,}"
-        count += f", {self._note}" * bool(self._note)
+        count = f"{self._rows_done:,} of {'about ' if self._note else ''}{self._rows:,}"
+        count += f", {self._note}" if self._note else ""
         if not self._recent and time.monotonic() > self._began + _FIRST_PAUSE:
             return f"{count} (tasks are long, or a first run is compiling)"
         if len(self._recent) < 4:

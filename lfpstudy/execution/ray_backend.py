@@ -3,11 +3,12 @@
 import logging
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import ray
 
+from lfpstudy.errors import LfpStudyError
 from lfpstudy.execution.backend import Outcome
 from lfpstudy.execution.ray_session import ray_session
 from lfpstudy.provenance import code_digest
@@ -38,8 +39,9 @@ def _portable_work() -> Callable[[str, bytes], tuple[str, bytes]]:
 class RayBackend:
     def __init__(self, most_tasks: int | None) -> None:
         self._most_tasks = most_tasks
-        # Ray itself repeats a task whose worker or node was lost.
-        self._work = ray.remote(num_cpus=1, max_retries=3)(_portable_work())
+        # The scheduler counts the attempts. With any retry of its own allowed, Ray would repeat a
+        # task that is killed for memory without end.
+        self._work = ray.remote(num_cpus=1, max_retries=0)(_portable_work())
         self._flying: dict[Any, tuple[int, int]] = {}  # the ticket and size of each task
         self._cpus, self._counted_at = 0, -float("inf")
         self._said_at = self._counted_at
@@ -49,7 +51,7 @@ class RayBackend:
         if time.monotonic() > self._counted_at + 2:
             cpus = int(ray.cluster_resources().get("CPU", 0))
             if cpus and cpus != self._cpus:
-                log.info("Ray has %d CPU%s.", cpus, "s" * (cpus > 1))
+                log.info("Ray has %d CPU%s.", cpus, ("s" if cpus > 1 else ""))
             self._cpus, self._counted_at = cpus, time.monotonic()
         return min(self._cpus, self._most_tasks or self._cpus)
 
@@ -75,7 +77,9 @@ class RayBackend:
         try:
             return Outcome(ticket, *ray.get(result))
         except ray.exceptions.RayError as error:
-            return Outcome(ticket, "lost", f"{type(error).__name__}: {error}"[:300].encode())
+            machine = ray.exceptions.NodeDiedError, ray.exceptions.ObjectLostError
+            cause = f"{type(error).__name__}: {error}"[:300].encode()
+            return Outcome(ticket, "evicted" if isinstance(error, machine) else "lost", cause)
 
     def _explain_silence(self) -> None:
         now = time.monotonic()
@@ -103,6 +107,12 @@ def ray_backend(workers: int | None, address: str | None) -> Iterator[RayBackend
         backend = RayBackend(None if is_own else workers)
         try:
             yield backend
+        except ConnectionError as error:
+            raise LfpStudyError(
+                f"the connection to Ray is lost: {error} Finished work is stored, and the same "
+                "command continues."
+            ) from None
         finally:
             if not is_own:
-                backend.close()
+                with suppress(Exception):  # of a connection that is gone
+                    backend.close()

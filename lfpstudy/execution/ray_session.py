@@ -6,8 +6,10 @@ import shutil
 import signal
 import site
 import socket
+import sys
 import tempfile
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -19,9 +21,13 @@ import psutil
 import ray
 
 from lfpstudy.errors import InputError, LfpStudyError
+from lfpstudy.execution.worker import ONE_THREAD
 from lfpstudy.machine import usable_cores
 
 log = logging.getLogger(__name__)
+
+_CLIENT_ATTEMPTS, _CLIENT_PAUSE = 4, 1.0
+_GRACE, _BEYOND_LOOPBACK = "RAY_CLIENT_RECONNECT_GRACE_PERIOD", "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER"
 
 
 @contextmanager
@@ -41,16 +47,32 @@ def ray_session(address: str | None, cpus: int | None) -> Iterator[bool]:
             with _private(home):
                 _init(address="local", num_cpus=cpus or usable_cores(), include_dashboard=False)
         else:
-            _check_reachable(str(address))
-            _init(address=address)
+            _connect(str(address))
         yield is_own
+
+
+def _connect(address: str) -> None:
+    """Ray Client's server fails to start a session now and then, so that is tried again."""
+    for attempt in range(1, 1 + (_CLIENT_ATTEMPTS if address.startswith("ray://") else 1)):
+        try:
+            _check_reachable(address)
+            # By default Ray Client gives a broken connection up after 30 s.
+            with patch.dict(os.environ, {_GRACE: os.environ.get(_GRACE, "300")}):
+                return _init(address=address)
+        except LfpStudyError as error:
+            is_last = attempt == _CLIENT_ATTEMPTS or not address.startswith("ray://")
+            if is_last or isinstance(error, InputError):
+                raise
+            log.warning("%s. Trying again.", str(error).splitlines()[0][:200].rstrip("."))
+            ray.shutdown()
+            time.sleep(attempt * _CLIENT_PAUSE)
 
 
 def _init(**options: Any) -> None:
     on_termination = signal.getsignal(signal.SIGTERM)
     try:
         # Under `uv run`, workers would otherwise rebuild the environment.
-        with patch.object(_ray_constants(), "RAY_ENABLE_UV_RUN_RUNTIME_ENV", False, create=True):
+        with _switched_off("RAY_ENABLE_UV_RUN_RUNTIME_ENV"):
             ray.init(logging_level=logging.ERROR, log_to_driver=False, **options)
     except Exception as error:
         raise LfpStudyError(f"cannot use Ray at {options['address']!r}: {error}") from None
@@ -59,11 +81,21 @@ def _init(**options: Any) -> None:
             signal.signal(signal.SIGTERM, on_termination)
 
 
-def _ray_constants() -> Any:
-    """Where Ray keeps the settings that it read from the environment on import."""
-    from ray._private import ray_constants
+@contextmanager
+def _switched_off(variable: str, constant: str | None = None) -> Iterator[bool]:
+    """Turn off one of Ray's documented switches. Yields whether that is sure to have worked.
 
-    return ray_constants
+    The variable serves the processes that Ray starts. This one has read it on import, into a
+    private constant, which is changed only if it is where and what it was in the versions known.
+    """
+    constants, name = sys.modules.get("ray._private.ray_constants"), constant or variable
+    was_off = os.environ.get(variable) == "0"
+    is_known = isinstance(getattr(constants, name, None), bool)
+    with ExitStack() as stack:
+        stack.enter_context(patch.dict(os.environ, {variable: "0"}))
+        if is_known:
+            stack.enter_context(patch.object(constants, name, False))
+        yield is_known or was_off
 
 
 @contextmanager
@@ -77,16 +109,22 @@ def _private(home: Path) -> Iterator[None]:
         shutil.copytree(usual, home / ".ray")
     environment = {
         "HOME": str(home),
+        "USERPROFILE": str(home),  # the home on Windows
+        **ONE_THREAD,
         "PYTHONUSERBASE": site.getuserbase(),  # workers still need the real home's packages
         "XDG_CACHE_HOME": os.environ.get("XDG_CACHE_HOME", str(Path.home() / ".cache")),
         "RAY_USAGE_STATS_ENABLED": "0",
         "RAY_USAGE_STATS_REPORT_URL": "disabled",
-        "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
     }
     with (
         patch.dict(os.environ, environment),
-        patch.object(_ray_constants(), "ENABLE_RAY_CLUSTER", False, create=True),
+        _switched_off(_BEYOND_LOOPBACK, "ENABLE_RAY_CLUSTER") as is_sure,
     ):
+        if not is_sure:
+            log.warning(
+                "Ray %s may listen beyond this machine. To be sure, set %s=0 before starting.",
+                *(ray.__version__, _BEYOND_LOOPBACK),
+            )
         yield
     if not (usual / "auth_token").exists():
         with suppress(OSError):

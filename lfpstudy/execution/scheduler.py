@@ -29,8 +29,8 @@ class Scheduler:
     def __init__(self, backend: Backend, fresh: Callable[[], Task]) -> None:
         """`fresh` gives the next task, or an empty one if there is none for now."""
         self._backend, self._fresh = backend, fresh
-        self._again: deque[tuple[Task, int]] = deque()  # each with the attempts it has had
-        self._flying: dict[int, tuple[Task, int]] = {}
+        self._again: deque[tuple[Task, float]] = deque()  # each with the attempts it has had
+        self._flying: dict[int, tuple[Task, float]] = {}
         self._tickets = itertools.count()
         self._errors_said: set[str] = set()
 
@@ -64,6 +64,8 @@ class Scheduler:
                 f"{cause}. Install the same code everywhere, then run again. On a cluster, "
                 "`ray up` sends what you have edited."
             )
+        if outcome.status == "evicted":  # as spot machines are, through no fault of the task
+            attempts -= 0.75
         if len(task) == 1 and attempts >= ATTEMPTS:
             return Ended(task, failure=cause)
         if outcome.status == "lost" or cause not in self._errors_said:

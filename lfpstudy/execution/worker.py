@@ -5,12 +5,15 @@ import os
 import pickle
 import signal
 import socket
-import sys
 import threading
 from contextlib import suppress
 from multiprocessing.connection import Connection
 
 from lfpstudy.provenance import code_digest
+
+# Apple's Accelerate is out of threadpoolctl's reach, and reads its limit only as it loads.
+_LIBRARIES = ("OPENBLAS_NUM", "MKL_NUM", "OMP_NUM", "VECLIB_MAXIMUM")
+ONE_THREAD = {f"{library}_THREADS": "1" for library in _LIBRARIES}
 
 
 def work(driver_code: str, payload: bytes) -> tuple[str, bytes]:
@@ -31,19 +34,10 @@ def work(driver_code: str, payload: bytes) -> tuple[str, bytes]:
         return "failed", f"{type(error).__name__}: {error}".encode(errors="replace")
 
 
-class _HideUnused:
-    """No task uses these, but pyarrow and Numba take half a second to import them if they can."""
-
-    def find_spec(self, name: str, *_: object, **__: object) -> None:
-        if name in ("pandas", "scipy.linalg"):
-            raise ModuleNotFoundError(f"{name} is hidden from lfpstudy's workers", name=name)
-
-
 def serve(driver: Connection, driver_code: str) -> None:
     """The life of a local worker."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the driver decides what Ctrl-C ends
-    os.environ.update(OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1", OMP_NUM_THREADS="1")
-    sys.meta_path.insert(0, _HideUnused())
+    os.environ.update(ONE_THREAD)
     threading.Thread(target=_end_with_driver, daemon=True).start()
     with suppress(EOFError, OSError):
         while True:

@@ -22,6 +22,8 @@ class Writer(Generic[Note]):
         return self
 
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+        if kind is not None:
+            self._folder.hurry()
         self._threads.shutdown()
         if kind is None:
             self.finished()

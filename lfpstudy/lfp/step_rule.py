@@ -23,7 +23,7 @@ class StepRule:
     def label(self) -> str:
         """As "c=2" or "c=2, power=0.75", with every digit that counts."""
         c, power = (repr(float(each)).removesuffix(".0") for each in (self.c, self.power))
-        return f"c={c}" + f", power={power}" * (self.power != 1)
+        return f"c={c}" + (f", power={power}" if self.power != 1 else "")
 
     @staticmethod
     @cache

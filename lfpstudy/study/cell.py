@@ -32,7 +32,7 @@ class Cell(NamedTuple):
     step: str = PAPER_STEP.label
 
     def __str__(self) -> str:
-        return str(self.at) + f" with {self.step}" * (self.rule != PAPER_STEP)
+        return str(self.at) + (f" with {self.step}" if self.rule != PAPER_STEP else "")
 
     @classmethod
     def of(cls, row: Mapping[str, Any]) -> Self:

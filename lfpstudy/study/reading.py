@@ -256,7 +256,8 @@ def _check_whole(study: Study, mistakes: Mistakes) -> None:
         (
             cells,
             limits.MAX_CELLS,
-            "pairs of a game and an eta" + ", over all step rules" * (len(asked.steps) > 1),
+            "pairs of a game and an eta"
+            + (", over all step rules" if len(asked.steps) > 1 else ""),
         ),
         (
             cells * (asked.trajectories or asked.first_batch),

@@ -67,25 +67,26 @@ def expand(study: Study, stored: Mapping[str, Game]) -> dict[str, tuple[Game, Re
     games: dict[str, tuple[Game, Recipe]] = {}
     for entry in study.entries:
         for name in entry.names:
-            origin, recipe = _origin(entry, name, study.protocol.seed)
+            origin, recipe, doubts = _origin(entry, name, study.protocol.seed)
             game = stored.get(name)
             if game is None or not isinstance(entry, RandomGames) or game.origin != origin:
                 A = recipe()
                 (m, n), low, high = A.shape, float(A.min()), float(A.max())
-                game = Game(name, entry.name, origin, m, n, low, high, digest(npy_bytes(A)))
+                game = Game(name, entry.name, origin, m, n, low, high, digest(npy_bytes(A)), doubts)
             _check(game, study)
             games[name] = game, recipe
     return games
 
 
-def _origin(entry: Entry, name: str, seed: int) -> tuple[dict[str, Any], Recipe]:
+def _origin(entry: Entry, name: str, seed: int) -> tuple[dict[str, Any], Recipe, tuple[str, ...]]:
     if isinstance(entry, GameFile):
-        payoff = read_game(entry.path, entry.options).payoff
-        return {"file": entry.path.name}, partial(np.asarray, payoff)
+        read = read_game(entry.path, entry.options)
+        doubts = tuple(f"{entry.path.name}: {doubt}" for doubt in read.doubts)
+        return {"file": entry.path.name}, partial(np.asarray, read.payoff), doubts
     if isinstance(entry, GameMatrix):
-        return {"payoff": "inline"}, partial(np.asarray, entry.payoff)
+        return {"payoff": "inline"}, partial(np.asarray, entry.payoff), ()
     origin = {"family": entry.family, **entry.parameters.model_dump()}
-    return origin, lambda: entry.parameters.draw(game_generator(seed, name))
+    return origin, lambda: entry.parameters.draw(game_generator(seed, name)), ()
 
 
 def _check(game: Game, study: Study) -> None:

@@ -69,7 +69,7 @@ class Request:
         return min(_FIRST_BATCH, most) if self.is_auto else most
 
     def factors(self, games: int) -> str:
-        rules = f" × {len(self.steps)} step rules" * (len(self.steps) > 1)
+        rules = f" × {len(self.steps)} step rules" if len(self.steps) > 1 else ""
         return f"{counted(games, 'game')} × {counted(len(self.eta), 'value')} of η{rules}"
 
     @cached_property

@@ -1,5 +1,6 @@
 import os
 import pty
+import sys
 from contextlib import suppress
 
 from lfpstudy.cli.terminal import show
@@ -7,9 +8,13 @@ from lfpstudy.cli.terminal import show
 
 def test_lines_fit_the_width_and_paths_stay_whole(monkeypatch, capsys):
     text, path = "• " + "word " * 20, "/a-long/" * 8
+    monkeypatch.delenv("COLUMNS", raising=False)
     show(text)
     assert capsys.readouterr().out == text + "\n"
     monkeypatch.setenv("COLUMNS", "40")
+    show(f"Report: {path}")
+    assert capsys.readouterr().out == f"Report: {path}\n"
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
     show(text, f"Report: {path}")
     *bullet, label, last = capsys.readouterr().out.splitlines()
     assert [line[:3] for line in bullet] == ["• w", "  w", "  w"]

@@ -105,7 +105,7 @@ def test_equilibria_of_other_payoffs(inline, clean, tmp_path, stamped):
     run(STUDY | {"seed": 8}, tmp_path / "theirs")
     part, place = parts(tmp_path / "theirs", "equilibria")[0], out / "equilibria"
     stranger = Path(shutil.copy(part, place)) if stamped else copy_without_stamp(part, place)
-    assert_named(stranger, STUDY, out, "has other payoffs")
+    assert_named(stranger, STUDY, out, "its seed is 8" if stamped else "has other payoffs")
 
 
 def test_a_stranger_in_a_dataset_of_release_1(inline, tmp_path):

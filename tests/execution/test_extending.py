@@ -13,7 +13,8 @@ import pytest
 
 from lfpstudy import load, run
 from lfpstudy.analysis import analyse
-from lfpstudy.dataset.folder import LocalFolder, S3Folder, open_folder
+from lfpstudy.dataset.folder import LocalFolder, open_folder
+from lfpstudy.dataset.s3 import S3Folder
 from lfpstudy.planning import batches
 from tests.execution.support import AUTO, STUDY, assert_same_data, files, table
 

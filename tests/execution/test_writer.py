@@ -20,7 +20,7 @@ def test_ctrl_c_waits_for_what_was_handed_over():
         stored.append(data)
 
     def write_and_stop():
-        with Writer(SimpleNamespace(write=write_slowly)) as writer:
+        with Writer(SimpleNamespace(write=write_slowly, hurry=list)) as writer:
             for data in range(30):
                 writer.write(None, "name", data)
             raise KeyboardInterrupt

@@ -1,4 +1,7 @@
 import re
+import shlex
+import subprocess
+import sys
 import tomllib
 from pathlib import Path
 
@@ -80,3 +83,28 @@ def test_the_nodes_get_what_the_package_needs():
     allowed = {each.name: each.specifier for each in map(Requirement, project["dependencies"])}
     assert python in SpecifierSet(project["requires-python"])
     assert ray in allowed["ray"]
+
+
+def recipe_in(name, prefix):
+    text = (ROOT / name).read_text("utf-8").partition("## Submit")[2 if "docs" in name else 0]
+    lines = re.search(rf"(?m)(^{prefix}\S.*\n)+", text)[0]
+    return re.sub(rf"(?m)^{prefix}", "", lines)
+
+
+@pytest.mark.parametrize("failing", ["up", "submit", "rsync-down", "the copy", "nothing"])
+def test_the_pasted_recipe_stops_the_cluster_only_with_a_whole_copy(clean, tmp_path, failing):
+    recipe = recipe_in("docs/cluster.md", "    ")
+    assert recipe_in("jobs/machines.yaml", "#   ").endswith(
+        recipe.replace("cluster.yaml", "jobs/machines.yaml")
+    )
+    lost = "rm -r $4/trajectories" if failing == "the copy" else "true"
+    stand_ins = f"""
+        lfpstudy() {{ {shlex.quote(sys.executable)} -m lfpstudy "$@"; }}
+        ray() {{
+            [ $1 != "{failing}" ] || return 1
+            if [ $1 = rsync-down ]; then [ -d results ] && cp -r {clean}/. $4 && {lost}; fi &&
+            echo ran $1
+        }}
+    """
+    said = subprocess.run(["bash", "-c", stand_ins + recipe], cwd=tmp_path, capture_output=True)
+    assert (b"ran down" in said.stdout) == (failing == "nothing")

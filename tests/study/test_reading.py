@@ -66,11 +66,11 @@ def with_games(**changes):
 
 def test_every_key_is_read(read):
     study = read(FULL)
-    protocol = study.protocol
-    assert (study.eta, study.trajectories, study.delta) == ((10, 3, 1), 200, (0.5, 0.2))
-    assert (protocol.seed, protocol.horizon, protocol.start) == (2026, 78125, (2, 1))
-    assert protocol.step == StepRule(3, 0.75)
-    names = [each.name for each in protocol.neighborhoods]
+    protocol, asked = study.protocol, study.request
+    assert (asked.eta, asked.trajectories, asked.delta) == ((10, 3, 1), 200, (0.5, 0.2))
+    assert (protocol.seed, asked.horizon, protocol.start) == (2026, 78125, (2, 1))
+    assert asked.steps == (StepRule(3, 0.75),)
+    names = [each.name for each in asked.neighborhoods]
     assert names == ["interior=0.25", "radius=0.4", "radius=0.1"]
     games = expand(study, {})
     assert list(games) == ["café-0", "café-1", "café-2", "new"]
@@ -92,9 +92,9 @@ def test_the_defaults():
 def test_one_number_serves_as_a_list_and_1e7_as_a_count(read):
     text = STUDY_TEXT.replace("[2, 0.5]", "2\ndelta = 0.1").replace("700", "1e7")
     study = read(text + "[neighborhoods]\nradius = 1")
-    assert (study.eta, study.delta) == ((2,), (0.1,))
-    assert repr(study.protocol.horizon) == "10000000"
-    assert [each.name for each in study.protocol.neighborhoods] == ["radius=1.0"]
+    assert (study.request.eta, study.request.delta) == ((2,), (0.1,))
+    assert repr(study.request.horizon) == "10000000"
+    assert [each.name for each in study.request.neighborhoods] == ["radius=1.0"]
 
 
 def test_a_dictionary_may_hold_numpy_values():

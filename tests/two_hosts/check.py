@@ -81,6 +81,11 @@ def write_cluster_file(head_cpus):
     Path(CLUSTER).write_text(text)
 
 
+def documented_recipe():
+    """The lines at the top of the cluster file. Another test holds them to those of the docs."""
+    return "\n".join(re.findall(r"(?m)^#   (.*)", (HERE.parents[1] / CLUSTER).read_text()))
+
+
 def listed(kind):
     """Ray's own records, through its state server on the head."""
     query = f"ray list {kind} --format json --limit 10000"
@@ -190,14 +195,22 @@ def a_ray_job_brings_its_own_code():
     assert_same_bits("results/job", "results/local")
 
 
-def ray_down_stops_both_hosts():
+def the_documented_lines_fetch_the_study_and_stop_both_hosts():
+    shutil.copytree("results/local", Path.home() / "local")
+
     def has_ray(host):
         command = [*shlex.split(SSH), host, "ps -e -o comm"]
         return "raylet" in subprocess.check_output(command, text=True)
 
     assert has_ray("head")
     assert has_ray("worker")
-    run(f"ray down -y {CLUSTER}")
+    shutil.copy("jobs/study.toml", "jobs/quickstart.toml")
+    shutil.rmtree("results")  # as in a fresh checkout
+    shutil.rmtree(Path(os.environ["TMPDIR"], "ray"), ignore_errors=True)  # as after a restart
+    run(f"{SSH} worker 'rm lfpstudy-source/lfpstudy/edit.py'")
+    run(documented_recipe(), says=["results/quickstart: complete"])
+    assert_same_bits("results/quickstart", Path.home() / "local")
+    assert Path("results/quickstart/report/index.html").exists()
     assert not has_ray("head")
     wait_for("the worker to stop", lambda: not has_ray("worker"))
 
@@ -215,6 +228,8 @@ def main():
     if os.getppid() != 1 or socket.gethostname() != "laptop":
         sys.exit("Run hosts.sh instead.")
     copy_checkout()
+    variable, place = re.match(r"export (\w+)=(\S+)", documented_recipe()).groups()
+    os.environ[variable] = str(Path(place).expanduser())
     Path("jobs/study.toml").write_text(STUDY.format(trajectories=10))
     try:
         waiting_for_workers_is_said()
@@ -223,7 +238,7 @@ def main():
         the_laptop_can_be_the_driver()
         other_code_on_a_worker_is_refused()
         a_ray_job_brings_its_own_code()
-        ray_down_stops_both_hosts()
+        the_documented_lines_fetch_the_study_and_stop_both_hosts()
         stop_is_refused_with_results_on_the_head()
     except Exception:
         print(

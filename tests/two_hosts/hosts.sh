@@ -75,7 +75,7 @@ laptop() {
     export PUBLIC_KEY
     add_node head "$net.10"
     add_node worker "$net.11"
-    PATH=$(dirname "$PYTHON"):$PATH TMPDIR=/srv/tmp RAY_TMPDIR=/srv/tmp "$PYTHON" "$here/check.py"
+    PATH=$(dirname "$PYTHON"):$PATH TMPDIR=/srv/tmp "$PYTHON" "$here/check.py"
 }
 
 case ${1:?name the folder that fetch.sh filled} in

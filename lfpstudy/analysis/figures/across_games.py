@@ -151,7 +151,7 @@ def _by_eta(ax: Ax, rows: pd.DataFrame, y: str) -> Canvas:
             axes.plot(
                 some["x"], some["predicted"], **look, markersize=1.4 * size, markeredgewidth=0.7
             )
-            canvas.entries["predicted" + ", not trusted" * (not is_trusted)] = look
+            canvas.entries["predicted" + (", not trusted" if not is_trusted else "")] = look
         axes.set_xticks(range(len(etas)), [f"{eta:g}" for eta in etas])
         axes.xaxis.grid(visible=False)
     canvas.entries["measured, 95%"] = style.marker("o", GREY)

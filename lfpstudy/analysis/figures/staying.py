@@ -137,7 +137,9 @@ def prediction(tables: Tables, *, ax: Ax = None) -> Figure:
             limits = games["ratio_low"], games["ratio_high"]
             axes.vlines(games["predicted"], *limits, color=colour, linewidth=0.5, alpha=0.4)
             canvas.notes = ["Lines are 95% intervals."]
-        label = "trusted" + f", {step}" * (len(palette) > 1) if is_trusted else "not trusted"
+        label = (
+            "trusted" + (f", {step}" if len(palette) > 1 else "") if is_trusted else "not trusted"
+        )
         canvas.entries[label] = style.marker("o", colour)
     axes.axhline(1, **REFERENCE)
     style.log_scale(axes, "xy")
@@ -168,7 +170,7 @@ def stay(tables: Tables, *, ax: Ax = None) -> Figure:
             axes.plot(T, curve["stay"].to_numpy(), color=colour)
             axes.plot(T, curve["entered"].to_numpy(), color=colour, linestyle=":", linewidth=1)
             if curve["predicted"].notna().any():
-                label = "predicted" + ", not trusted" * (curve["trust"].iloc[0] != TRUSTED)
+                label = "predicted" + (", not trusted" if curve["trust"].iloc[0] != TRUSTED else "")
                 look: Any = REFERENCE | {"color": INK if label == "predicted" else GREY}
                 axes.plot(T, curve["predicted"].to_numpy(), **look, zorder=4)
                 canvas.entries[label] = look

@@ -43,7 +43,7 @@ def scope(tables: Tables) -> str:
             f" It tried {rules} step rules, which say how fast old plays are forgotten. These "
             f"answers are for the first, {tables.step.label}."
         )
-    return text + " A cell is one game at one η." * (len(cells) > rules)
+    return text + (" A cell is one game at one η." if len(cells) > rules else "")
 
 
 def answers(tables: Tables) -> list[Answer]:
@@ -96,12 +96,9 @@ def _onset(tables: Tables) -> Answer:
     text = f"That rate holds from about step {span(known['onset'].map(rough))}"
     if known["onset"].map(rough).nunique() > 1:
         latest = known.loc[known["onset"].idxmax()]
-        group = f" in “{latest['group']}”" * (rows["group"].nunique() > 1)
+        group = f" in “{latest['group']}”" if rows["group"].nunique() > 1 else ""
         text += f", latest at η = {latest['eta']:g}{group}"
-    return Answer(
-        "From when?",
-        text + ", where it is shown." * (len(known) < len(rows)) + "." * (len(known) == len(rows)),
-    )
+    return Answer("From when?", text + (", where it is shown." if len(known) < len(rows) else "."))
 
 
 def _time(times: pd.DataFrame) -> Answer:
@@ -120,7 +117,7 @@ def _time(times: pd.DataFrame) -> Answer:
         value = span(measured.map(rough) if len(rows) > 1 else measured)
         parts.append(f"{value} steps, measured{in_cells(len(measured), len(rows))}")
     if len(predicted := others.dropna(subset="predicted_log10")):
-        bound = "at least " * predicted["trust"].str.startswith(BOUND).all()
+        bound = "at least " if predicted["trust"].str.startswith(BOUND).all() else ""
         doubt = "" if (predicted["trust"] == TRUSTED).all() else " roughly"
         where = in_cells(len(predicted), len(rows))
         parts.append(

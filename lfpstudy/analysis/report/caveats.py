@@ -29,7 +29,7 @@ class Caveat(NamedTuple):
     line: str = ""
 
     def __str__(self) -> str:
-        return self.text + f" Set `{self.line}`." * bool(self.line)
+        return self.text + (f" Set `{self.line}`." if self.line else "")
 
 
 def alerts(stored: Snapshot, latest: bool) -> Iterator[str]:
@@ -41,10 +41,10 @@ def alerts(stored: Snapshot, latest: bool) -> Iterator[str]:
             "`lfpstudy report --latest` leaves that out."
         )
     if not (standing := inventory.standing(study)).complete:
+        total = f"{standing.total:,}{' or more' if study.request.is_auto else ''}"
         yield (
-            f"This study is partial: {standing.done:,} of its {standing.total:,}"
-            f"{' or more' * study.request.is_auto} trajectories are stored, and the results below "
-            "rest on what is stored alone."
+            f"This study is partial: {standing.done:,} of its {total} trajectories are stored, and "
+            "the results below rest on what is stored alone."
         )
     if failed := list(inventory.uncertified(study)):
         yield (
@@ -110,7 +110,9 @@ def _of_slopes(cells: pd.DataFrame, margin: float, asked: Request) -> Iterator[C
 
 
 def _of_samples(cells: pd.DataFrame, asked: Request) -> Iterator[Caveat]:
-    more = setting("trajectories", _FEW_TRAJECTORIES) * (asked.first_batch < _FEW_TRAJECTORIES)
+    more = (
+        setting("trajectories", _FEW_TRAJECTORIES) if asked.first_batch < _FEW_TRAJECTORIES else ""
+    )
     if count := (cells["trajectories"] == 1).sum():
         yield Caveat(
             f"With one trajectory{in_cells(count, len(cells))} a game has no intervals, and its "
@@ -152,8 +154,8 @@ def _of_times(every: pd.DataFrame, cells: pd.DataFrame, asked: Request) -> Itera
         needed = short.groupby(CELL)["needed_horizon"].max()
         steps = number(float(f"{needed.sum() * (asked.trajectories or asked.first_batch):.2g}"))
         half = hitting.quantile(np.sort(needed), 0.5)
-        halfway = f" ({number(half)} for half of them)" * bool(
-            len(needed) > 2 and half < needed.max()
+        halfway = (
+            f" ({number(half)} for half of them)" if len(needed) > 2 and half < needed.max() else ""
         )
         yield Caveat(
             "{} is not measured{}, since the run is too short. That takes trajectories of about "
@@ -172,9 +174,12 @@ def _of_times(every: pd.DataFrame, cells: pd.DataFrame, asked: Request) -> Itera
         yield Caveat(
             "{} cannot be measured{}: the neighborhood is too small to reach in the 1e12 steps "
             "that a trajectory may have. A fixed radius can be reached.".format(*subject(far)),
-            "radius = [0.1]"
-            * (
-                not any(size.kind == "radius" and size.size >= 0.01 for size in asked.neighborhoods)
+            (
+                "radius = [0.1]"
+                if not any(
+                    size.kind == "radius" and size.size >= 0.01 for size in asked.neighborhoods
+                )
+                else ""
             ),
         )
 
@@ -189,5 +194,5 @@ def _taken_out(stored: Snapshot) -> str:
         return listed(items if len(items) <= 4 else [*items[:3], f"{len(items) - 3:,} more"])
 
     steps = dict.fromkeys(cell.step for cell in cells if cell.rule not in study.request.steps)
-    kinds = {f"the game{'s' * (len(games) > 1)}": games, "η =": etas, "the step rule": steps}
+    kinds = {f"the game{'s' if len(games) > 1 else ''}": games, "η =": etas, "the step rule": steps}
     return ", and ".join(f"{kind} {some([*items])}" for kind, items in kinds.items() if items)

@@ -204,7 +204,10 @@ def _scaling(table: pd.DataFrame) -> Iterator[str]:
             value = f"{span(known['exponent'], '.2f')}, in {len(known):,} cases"
         yield (
             f"{subject} goes as the {against} to the power {value}."
-            + f" A power law does not fit in {counted(misfits, 'case')}." * bool(misfits)
-            + f" Points with any of the {rows['censored'].sum():,} censored values are left out."
-            * bool(rows["censored"].any())
+            + (f" A power law does not fit in {counted(misfits, 'case')}." if misfits else "")
+            + (
+                f" Points with any of the {rows['censored'].sum():,} censored values are left out."
+                if rows["censored"].any()
+                else ""
+            )
         )

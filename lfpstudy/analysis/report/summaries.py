@@ -101,7 +101,7 @@ def _quantity(rows: pd.DataFrame) -> list[str]:
 
 def _expected(rows: pd.DataFrame) -> dict[str, list[str]]:
     values = [
-        written(value, ".2f") + " (not trusted)" * bool(pd.notna(value) and not trusted)
+        written(value, ".2f") + (" (not trusted)" if pd.notna(value) and not trusted else "")
         for value, trusted in rows[["predicted", "trusted"]].to_numpy()
     ]
     return {"censored": list(map(number, rows["censored"])), "predicted": values}

@@ -2,21 +2,28 @@
 
 import os
 import re
+import warnings
+from dataclasses import replace
 from pathlib import Path
 
 from lfpstudy import limits
 from lfpstudy.arrays import Floats
-from lfpstudy.errors import InputError
+from lfpstudy.errors import InputError, PayoffWarning
 from lfpstudy.games.files.delimited import read_delimited
 from lfpstudy.games.files.labelled import LabelledGame
 from lfpstudy.games.files.nfg import read_nfg
 from lfpstudy.games.files.npy import read_npy
-from lfpstudy.games.files.options import ReadOptions
+from lfpstudy.games.files.options import ReadOptions, setting
+from lfpstudy.games.files.selection import selected
 from lfpstudy.games.files.xlsx import read_xlsx
-from lfpstudy.text import decode
+from lfpstudy.text import decode, is_guess
 
 __all__ = ["LabelledGame", "ReadOptions", "read_game", "read_payoff"]
 
+_ANY = ("use_rows", "use_columns")
+_TABLE = (*_ANY, "header", "row_labels", "skip_rows", "decimal", "pairs", "long")
+# A Western label has an accent here and there. Another script, misread, has nothing else.
+_GARBLED = re.compile(r"[^\x00-\x7f]{3}|\ufffd|^[^\x00-\x7f]+\W?\d*$")
 # By their first bytes. Some of these would pass for a table under a comment or a title.
 _FOREIGN_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an .xls or password-protected workbook",
@@ -41,11 +48,16 @@ def read_payoff(
     decimal: str | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
+    use_rows: str | None = None,
+    use_columns: str | None = None,
+    pairs: bool | None = None,
+    long: bool | None = None,
 ) -> Floats:
     """Read the m × n payoffs of the row player, who maximises.
 
     What an option leaves at None is detected. A file that is broken, or that can be read in two
-    ways, raises `InputError` with the place and the option that settles it.
+    ways, raises `InputError` with the place and the option that settles it. One that only
+    looks odd is read as it stands, with such a warning.
 
     Args:
         header: whether the table's first row holds labels.
@@ -55,6 +67,9 @@ def read_payoff(
         decimal: "." or ",". Once it is given, thousands may be grouped.
         sheet: the name of a workbook's sheet.
         encoding: the encoding of text that has no byte-order mark.
+        use_rows, use_columns: which to keep of those read, from 1: "1-3,5", "odd" or "all".
+        pairs: whether each cell holds both players' payoffs.
+        long: whether the table lists row number, column number and payoff.
     """
     return read_game(path, ReadOptions.among(locals())).payoff
 
@@ -62,9 +77,12 @@ def read_payoff(
 def read_game(path: str | os.PathLike[str], options: ReadOptions | None = None) -> LabelledGame:
     """Read a game with its labels. The file's content decides its format, not its name."""
     try:
-        return _read(Path(path), options or ReadOptions())
+        game = _read(Path(path), options := options or ReadOptions())
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror or error}") from None
+    for doubt in game.doubts:
+        warnings.warn(f"{path}: {doubt}", PayoffWarning, stacklevel=3)
+    return selected(game, options, str(path))
 
 
 def _read(path: Path, options: ReadOptions) -> LabelledGame:
@@ -82,16 +100,27 @@ def _read(path: Path, options: ReadOptions) -> LabelledGame:
             raise InputError(f"{source} is {name}. Save the matrix as .csv, .xlsx, .npy or .nfg.")
 
     if head.startswith(b"\x93NUMPY"):
-        options.allow_only((), source)
+        options.allow_only(_ANY, source)
         return read_npy(path)
     if head.startswith(b"PK\x03\x04"):
-        options.allow_only(("header", "row_labels", "skip_rows", "decimal", "sheet"), source)
+        options.allow_only((*_TABLE, "sheet"), source)
         return read_xlsx(path, options)
-    text = decode(path.read_bytes(), source, options.encoding)
+    text = decode(data := path.read_bytes(), source, options.encoding)
     if re.match(r"\s*NFG\s+\d", text) or path.suffix.lower() == ".nfg":
-        options.allow_only(("encoding",), source)
-        return read_nfg(text, source)
-    options.allow_only(
-        ("header", "row_labels", "skip_rows", "separator", "decimal", "encoding"), source
-    )
-    return read_delimited(text, source, options)
+        options.allow_only((*_ANY, "encoding"), source)
+        game = read_nfg(text, source)
+    else:
+        options.allow_only((*_TABLE, "separator", "encoding"), source)
+        game = read_delimited(text, source, options)
+    labels = (*(game.row_labels or ()), *(game.column_labels or ()))
+    if (
+        not options.encoding
+        and (odd := next(filter(_GARBLED.search, labels), ""))
+        and is_guess(data)
+    ):
+        doubt = (
+            f"it is not UTF-8, and in Windows-1252 the label {odd!r:.40} looks garbled. Name its "
+            f"code page, as in {setting('encoding', 'cp1251')}."
+        )
+        return replace(game, doubts=(*game.doubts, doubt))
+    return game

@@ -64,7 +64,7 @@ def read_delimited(text: str, source: str, options: ReadOptions) -> LabelledGame
             first_quoted=line.startswith('"') and not line.rstrip().endswith('"'),
         )
     if octave_shape:
-        options = ReadOptions(header=False, row_labels=False, decimal=".")
+        options = options.model_copy(update={"header": False, "row_labels": False, "decimal": "."})
     game = read_table(grid, options, point_may_group=separator == ";")
     if octave_shape not in (None, game.payoff.shape):
         raise InputError(f"{source} declares shape {octave_shape} but holds {game.payoff.shape}")

@@ -10,6 +10,7 @@ from lfpstudy.games.files.entries import count_from, counts, quote
 from lfpstudy.games.files.grid import Grid
 from lfpstudy.games.files.layout import Layout, label_doubt
 from lfpstudy.games.files.options import ReadOptions, setting
+from lfpstudy.games.files.suspicions import lists_entries
 
 _SUMMARY = re.compile(
     r"(?:grand |row |column )?(?:totals?|sum|summe|gesamt|mean|average):?", re.IGNORECASE
@@ -23,20 +24,23 @@ _CORNER = re.compile(
 def check_meaning(grid: Grid, layout: Layout, options: ReadOptions, payoff: Floats) -> None:
     _check_one_matrix(grid, layout, options, payoff)
     _check_corner(grid, layout, options)
-    _check_numbering(grid, layout, options)
+    if not options.long:
+        _check_numbering(grid, layout, options)
     _check_summaries(grid, layout, options)
 
 
 def _check_one_matrix(grid: Grid, layout: Layout, options: ReadOptions, payoff: Floats) -> None:
     """Doubt a list of entries, and the two matrices of a constant-sum game above each other."""
-    if options.row_labels is None and not layout.row_labels and _lists_entries(payoff):
+    is_open = options.row_labels is None and options.long is None
+    if is_open and not layout.row_labels and lists_entries(payoff):
         raise InputError(
             f"{grid.place(layout.body[0].line)}: this may be a list of row, column and payoff. "
-            f"Save it as a matrix, or set {setting('row_labels', False)} if it is one."
+            f"If so, set {setting('long', True)}; if it is a matrix, "
+            f"{setting('row_labels', False)}."
         )
     half, odd = divmod(len(payoff), 2)
     gaps = np.flatnonzero(np.diff([row.line for row in layout.body]) > 1) + 1
-    if half > 1 and not odd and gaps.tolist() == [half]:
+    if options.use_rows is None and half > 1 and not odd and gaps.tolist() == [half]:
         sums = payoff[:half] + payoff[half:]
         if np.ptp(sums) <= 1e-12 * np.abs(payoff).max():
             raise InputError(
@@ -45,20 +49,10 @@ def _check_one_matrix(grid: Grid, layout: Layout, options: ReadOptions, payoff: 
             )
 
 
-def _lists_entries(payoff: Floats) -> bool:
-    """Whether two of three columns run through all pairs of row and column numbers."""
-    if payoff.shape[1] != 3:
-        return False
-    indices = [np.unique(column) for column in payoff.T[:2]]
-    return all(
-        len(index) > 1 and index[0] in (0, 1) and (np.diff(index) == 1).all() for index in indices
-    ) and len(indices[0]) * len(indices[1]) == len(payoff) == len(np.unique(payoff[:, :2], axis=0))
-
-
 def check_size_line(grid: Grid, layout: Layout, options: ReadOptions) -> None:
     """Doubt a first line such as `2 3` that gives the shape of the rest."""
     first, width = layout.body[0], layout.right - layout.left
-    if options.header is not None or layout.header or not first.spaced:
+    if options.header is not None or options.use_rows or layout.header or not first.spaced:
         return
     if len(layout.body) > 2 and first.cells == [str(len(layout.body) - 1), str(width)]:
         raise InputError(
@@ -108,9 +102,9 @@ def _check_numbering(grid: Grid, layout: Layout, options: ReadOptions) -> None:
 def _check_summaries(grid: Grid, layout: Layout, options: ReadOptions) -> None:
     """Doubt a last row or column that is labelled as a total."""
     last = []
-    if layout.row_labels and options.row_labels is None:
+    if layout.row_labels and options.row_labels is None and options.use_rows is None:
         last.append((layout.row_labels[-1], layout.body[-1].line, layout.left - 1, "row_labels"))
-    if layout.header and options.header is None:
+    if layout.header and options.header is None and options.use_columns is None:
         label = layout.header.between(layout.right - 1, layout.right)[0]
         last.append((label, layout.header.line, layout.right - 1, "header"))
     for label, line, column, option in last:

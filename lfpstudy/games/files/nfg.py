@@ -89,6 +89,15 @@ def _add(first: Payoff, second: Payoff) -> Payoff:
     return Fraction(first) + Fraction(second)
 
 
+def _is_rounding(total: Payoff, constant: Payoff, payoffs: tuple[Payoff, ...]) -> bool:
+    """Whether two sums differ only in the last of five or more decimals, or as floats would."""
+    places = [int(k.as_tuple().exponent) for k in payoffs if isinstance(k, Decimal)]
+    unit, scale = Fraction(10) ** min(places, default=0), max(abs(Fraction(k)) for k in payoffs)
+    if unit > min(scale, Fraction(1)) / 50_000:
+        return False
+    return abs(Fraction(total) - Fraction(constant)) <= max(2 * unit, scale / 10**15)
+
+
 def read_nfg(text: str, source: str) -> LabelledGame:
     """Read the first player's payoffs, if the two players' payoffs have a constant sum."""
     tokens = _Tokens(text, source)
@@ -112,8 +121,8 @@ def read_nfg(text: str, source: str) -> LabelledGame:
         column, row = divmod(index, rows)  # the first player's action changes fastest
         total = _add(first, second)
         if constant is None:
-            constant = total
-        if total != constant:
+            constant, opening = total, (first, second)
+        if total != constant and not _is_rounding(total, constant, (*opening, first, second)):
             raise InputError(
                 f"{tokens.place()}: the game is not constant-sum. The payoffs add up to {constant} "
                 f"for the first actions, but to {total} for action {row + 1} against "

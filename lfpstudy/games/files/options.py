@@ -16,6 +16,12 @@ _Separator = Annotated[
     Field(pattern=r'^(tab|\\t|space|[^\p{L}\p{N}+\-."\n\r\x00])$'),
     must("be 'tab', 'space' or one character that is no part of a number"),
 ]
+_SPAN = r"\d{1,6}(-\d{1,6})?"
+_Choice = Annotated[
+    str,
+    Field(pattern=rf"^(all|odd|{_SPAN}(, ?{_SPAN})*)$"),
+    must("be 'all', 'odd', or positions from 1 such as '1-3,5'"),
+]
 _Encoding = Annotated[
     str,
     AfterValidator(lambda name: "0".encode(name) and name),
@@ -33,6 +39,10 @@ class ReadOptions(Settings):
     decimal: Annotated[Literal[".", ","], must("be '.' or ','")] | None = None
     sheet: Annotated[str, must("be the name of a sheet")] | None = None
     encoding: _Encoding | None = None
+    use_rows: _Choice | None = None
+    use_columns: _Choice | None = None
+    pairs: _Switch | None = None
+    long: _Switch | None = None
 
     @classmethod
     def among(cls, arguments: Mapping[str, Any]) -> Self:

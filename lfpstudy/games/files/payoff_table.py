@@ -1,11 +1,15 @@
 """Turn a grid of cells into a game."""
 
 import re
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from lfpstudy.errors import InputError
+from lfpstudy.games.files import conventions
 from lfpstudy.games.files.doubts import check_meaning, check_size_line
 from lfpstudy.games.files.entries import (
     is_error_value,
@@ -25,13 +29,57 @@ from lfpstudy.games.files.labelled import (
 )
 from lfpstudy.games.files.layout import Layout, find_layout
 from lfpstudy.games.files.options import ReadOptions, setting
+from lfpstudy.games.files.suspicions import suspicions
 
+_MOST_PAIRS = 10_000
 # Of cells made of these alone, float() accepts only what parse_number would.
 _PLAIN_CHARACTERS = f"0123456789eE+-{CELL_BREAK}"
 
 
 def read_table(grid: Grid, options: ReadOptions, *, point_may_group: bool = False) -> LabelledGame:
     """`point_may_group` says that the file may come from a country where 1.234 is 1234."""
+    read = partial(_read_plain, options=options, point_may_group=point_may_group)
+    if options.pairs:
+        if not (firsts := conventions.first_of_pairs(grid)):
+            raise InputError(f"{grid.source} holds no table of pairs such as (3, -3)")
+        grid = firsts
+    try:
+        game = read(grid)
+    except InputError as error:
+        game = _read_as_published(grid, read, options, error)
+    else:
+        if options.pairs is None and options.decimal is None:
+            game = replace(game, doubts=tuple(_may_be_pairs(grid, game)))
+    return replace(game, doubts=(*game.doubts, *suspicions(game, options)))
+
+
+def _read_as_published(
+    grid: Grid, read: Callable[[Grid], LabelledGame], options: ReadOptions, refusal: InputError
+) -> LabelledGame:
+    """Only a table that cannot be read as it stands is tried under other conventions."""
+    bare, *players = conventions.without_captions(grid) or (grid, None, None)
+    # A cell such as 0,5 is a number, so only some other pair shows that the table holds pairs.
+    cells = (cell for row in bare.rows for cell in row.cells)
+    if options.pairs is None and any(conventions.is_pair(k) and not is_number(k) for k in cells):
+        bare = conventions.first_of_pairs(bare) or bare
+    bare = conventions.shares_of_percentages(bare) or bare
+    if bare is grid:
+        raise refusal
+    return replace(read(bare), row_player=players[0], column_player=players[1])
+
+
+def _may_be_pairs(grid: Grid, game: LabelledGame) -> Iterator[str]:
+    """Cells such as 3,0 and 1,2, which were read with decimal commas, and have one sum."""
+    if 4 <= game.payoff.size <= _MOST_PAIRS and "," in grid.rows[-1].text:
+        with suppress(InputError):
+            if conventions.first_of_pairs(grid):
+                yield (
+                    "each cell may be two players' payoffs, since those would have a constant sum. "
+                    f"If so, set {setting('pairs', True)}; if not, {setting('decimal', ',')}."
+                )
+
+
+def _read_plain(grid: Grid, options: ReadOptions, point_may_group: bool) -> LabelledGame:
     layout = find_layout(grid, options)
     check_shape(len(layout.body), layout.right - layout.left, grid.source)
     check_size_line(grid, layout, options)
@@ -100,7 +148,12 @@ def _not_a_payoff(
 ) -> InputError:
     """Say what is wrong with a cell and, where one could help, which option to set."""
     cell = row.between(column, column + 1)[0]
-    if not cell:
+    if _lacks_diagonal(layout):
+        fault = (
+            "the diagonal has no payoffs. Fill in that of each action against itself: 0.5 for win "
+            "rates, or 0 for the margins of a symmetric game."
+        )
+    elif not cell:
         fault = "a payoff is missing." + _title_hint(layout, row)
     elif is_error_value(cell):
         fault = f"{quote(cell)} is a spreadsheet's error value, not a number."
@@ -123,6 +176,12 @@ def _not_a_payoff(
         hints = _label_hints(layout, row, column, options) + _title_hint(layout, row)
         fault = f"{quote(cell)} is not a number.{hints}"
     return InputError(f"{grid.place(row.line, column)}: {fault}")
+
+
+def _lacks_diagonal(layout: Layout) -> bool:
+    cells = (row.between(k, k + 1)[0] for k, row in enumerate(layout.body, layout.left))
+    is_square = 0 <= len(layout.body) - (layout.right - layout.left) <= 1 < len(layout.body)
+    return is_square and all(re.fullmatch(r"\D{0,3}", cell) for cell in cells)
 
 
 # A hint must not talk the user into hiding a mistyped payoff, so each asks for some evidence.

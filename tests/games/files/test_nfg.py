@@ -28,8 +28,8 @@ def test_decimals_and_fractions_add_up_exactly(read):
     ("text", "message"),
     [
         (HEAD + "{ 2 1 }\n1 -1\n2 0", "line 4, column 3: .*not constant-sum.* 0 .* 2 for action 2"),
-        (HEAD + f"{{ 1 2 }} 1 0 1 0.{'0' * 60}1", "not constant-sum"),
-        (HEAD + "{ 1 2 } 1/3 0 0.3333333333333333 0", "not constant-sum"),
+        (HEAD + "{ 1 2 } 1 0 1 0.000000009", "not constant-sum"),
+        (HEAD + "{ 1 2 } 1/3 0 0.333 0", "not constant-sum"),
         (HEAD + '{ 1 2 } { { "" 1, 1 } } 1 0', "not constant-sum"),
         (HEAD + '{ 1 2 } { { "" 1, -1 } } 1 2', "there is no outcome 2"),
         (HEAD + '{ 1 2 } { { "" 1, -1 } } 1', "2 outcome numbers expected, 1 found"),

@@ -8,6 +8,8 @@ from hypothesis.extra.numpy import array_shapes, arrays
 
 from lfpstudy.errors import InputError
 
+pytestmark = pytest.mark.filterwarnings("ignore::lfpstudy.errors.PayoffWarning")
+
 SAMPLES = [path.read_bytes() for path in sorted(Path(__file__).parent.glob("inputs/[a-z]*"))]
 SLIPS = ["1O", "-l", "x", "#N/A", "#DIV/0!", "###", "NaN", "?", "--1", "1e", "#3", "3%", "2-Jan"]
 DEBRIS = [*(bytes([byte]) for byte in b'\n\t ,;|"#%.-/e019{}\\\0\xff'), "−".encode(), b""]
