@@ -4,7 +4,7 @@ from numpy import int64, uint64
 
 from lfpstudy.arrays import Floats, Words
 from lfpstudy.lfp.kernel.bits import choose, larger, wide_product
-from lfpstudy.lfp.kernel.jit import inline, reduction, routine
+from lfpstudy.lfp.kernel.jit import inline, reduction, routine, stage
 from lfpstudy.lfp.kernel.random import logistic, take_gumbels, uniform
 from lfpstudy.lfp.kernel.state import Progress
 from lfpstudy.lfp.kernel.vector import exponentiate, largest
@@ -31,7 +31,7 @@ def _search(weights: Floats, level: float) -> int:
     return len(weights)
 
 
-@inline
+@stage
 def direct_draw(logits: Floats, weights: Floats, now: Progress) -> uint64:
     """A draw from softmax(logits). `weights` is scratch space."""
     if len(logits) == 2:
@@ -67,38 +67,35 @@ def build_alias(weights: Floats, total: float, cut: Words, alias: Words, order: 
     spare += one
     full = one << (uint64(64) - spare)
     scale = len(weights) * float(full) / total
-    for i in range(len(weights)):
-        cut[i] = uint64(int64(weights[i] * scale))
-        alias[i] = i
-
+    # Until the end, `cut` holds the excess over a full slot, with a sign.
     # Light slots go to the front of `order`, heavy ones to its back.
     lights, back = uint64(0), size - one
     for i in range(len(weights)):
+        cut[i] = excess = uint64(int64(weights[i] * scale)) - full
         order[lights] = order[back] = i
-        is_light = uint64(cut[i] < full)
+        is_light = excess >> uint64(63)
         lights += is_light
         back -= one - is_light
+    for i in range(len(weights)):
+        alias[i] = i
 
     # The donor fills light slots until it is light itself; then the next heavy slot fills it.
     if lights < size:
         light, heavy = uint64(0), lights
         donor = order[heavy]
-        left = cut[donor]
+        left = int64(cut[donor])
         while True:
-            if left >= full:
-                if light == lights:
-                    break
+            while left >= 0 and light < lights:
                 slot = order[light]
                 alias[slot] = donor
-                left -= full - cut[slot]
+                left += int64(cut[slot])
                 light += one
-            else:
-                heavy += one
-                if heavy == size:
-                    break
-                cut[donor], alias[donor] = left, order[heavy]
-                donor = order[heavy]
-                left = cut[donor] - (full - left)
+            heavy += one
+            if left >= 0 or heavy == size:
+                break
+            cut[donor], alias[donor] = left, order[heavy]
+            donor = order[heavy]
+            left += int64(cut[donor])
     # Slots that were never filled are full, up to rounding, and are their own alias.
     for i in range(len(weights)):
         cut[i] <<= spare

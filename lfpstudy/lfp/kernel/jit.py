@@ -13,6 +13,8 @@ from typing import Any
 
 from numba import njit
 
+from lfpstudy.lfp.kernel.linking import UNCOLLECTED, UNLOADED, UNOPTIMISED
+
 log = logging.getLogger(__name__)
 
 
@@ -33,20 +35,21 @@ def cached(jit: Callable[..., Any]) -> Callable[[Any], Any]:
 
 
 _COMMON = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_INTERNAL = {**_COMMON, "no_cpython_wrapper": True}
+_INTERNAL = {**_COMMON, "no_cpython_wrapper": True, "forceinline": True, **UNLOADED}
 
 # Arithmetic in the order written, with fused multiply-adds. Always inlined.
-inline = njit(fastmath={"contract"}, forceinline=True, **_INTERNAL)
+inline = njit(fastmath={"contract"}, **_INTERNAL)
+# The same, for a large part of the entry point, which optimises them all together.
+stage = njit(fastmath={"contract"}, **_INTERNAL | UNOPTIMISED)
 # The same, for a loop that is worth a call.
-routine = njit(fastmath={"contract"}, **_INTERNAL)
+routine = njit(fastmath={"contract"}, **_INTERNAL | {"forceinline": False})
 # No fusing either: code that resumes after a pause must round as it would have without one.
 strict = njit(fastmath=False, **_INTERNAL)
-# A sum or an extreme over finite numbers, reordered so that it vectorises.
-_REORDERED = {"contract", "reassoc", "nnan", "nsz"}
-reduction = njit(fastmath=_REORDERED, **_INTERNAL)
-inline_reduction = njit(fastmath=_REORDERED, forceinline=True, **_INTERNAL)
+# A sum or an extreme over finite numbers, reordered so that it vectorises. Its last bits depend on
+# how often it is optimised, and so on the kinds of function between it and the entry point.
+reduction = njit(fastmath={"contract", "reassoc", "nnan", "nsz"}, **_INTERNAL)
 # Called from Python. Without the GIL, a worker can notice that its driver has died.
-entry = cached(partial(njit, fastmath={"contract"}, nogil=True, **_COMMON))
+entry = cached(partial(njit, fastmath={"contract"}, nogil=True, **_COMMON, **UNCOLLECTED))
 
 
 def source_digest() -> str:

@@ -4,7 +4,7 @@ from numpy import uint64
 
 from lfpstudy.arrays import Floats, Words
 from lfpstudy.lfp.kernel.bits import larger
-from lfpstudy.lfp.kernel.jit import inline, reduction, routine
+from lfpstudy.lfp.kernel.jit import inline, reduction
 from lfpstudy.lfp.kernel.state import Player
 
 
@@ -41,7 +41,7 @@ def _scale(values: Floats, factor: float) -> None:
         values[i] *= factor
 
 
-@routine
+@inline
 def _list_nonzero(weights: Floats, indices: Words) -> int:
     count = 0
     for i in range(len(weights)):
@@ -50,7 +50,7 @@ def _list_nonzero(weights: Floats, indices: Words) -> int:
     return count
 
 
-@routine
+@inline
 def _add_rows(
     out: Floats, matrix: Floats, sign: float, weights: Floats, rows: Words, count: int
 ) -> None:

@@ -47,7 +47,7 @@ def _compile(digest: str) -> Callable[..., None]:
             first_entry, last_exit = out.first_entry[row], out.last_exit[row]
             for k in range(len(last_exit)):
                 first_entry[k] = last_exit[k] = NEVER
-            looked, look, column = -1, 0, 0
+            looked, look, column = np.int64(-1), 0, 0  # a literal would compile `watch` twice
             while column < len(checkpoints):
                 checkpoint = checkpoints[column]
                 advance(x, y, now, min(look, checkpoint))

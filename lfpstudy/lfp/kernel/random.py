@@ -8,7 +8,7 @@ import math
 from numpy import int64, uint64
 
 from lfpstudy.arrays import Words
-from lfpstudy.lfp.kernel.bits import bits_float, float_bits
+from lfpstudy.lfp.kernel.bits import bits_float, float_bits, never_inline
 from lfpstudy.lfp.kernel.jit import inline, routine
 from lfpstudy.lfp.kernel.state import LANES, WORDS, Progress
 from lfpstudy.lfp.kernel.vector import log
@@ -39,6 +39,7 @@ def seed_lanes(now: Progress, seed: Words) -> None:
 
 @routine
 def refill(now: Progress) -> None:
+    never_inline()
     for lane in range(LANES):
         state = (now.a[lane], now.b[lane], now.c[lane], now.counter[lane])
         for turn in range(WORDS // LANES):

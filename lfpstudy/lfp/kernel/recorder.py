@@ -7,7 +7,7 @@ from numpy import uint64
 
 from lfpstudy.arrays import Floats, Ints
 from lfpstudy.lfp.kernel.bits import float_bits
-from lfpstudy.lfp.kernel.jit import inline, inline_reduction, reduction
+from lfpstudy.lfp.kernel.jit import inline, reduction, stage
 from lfpstudy.lfp.kernel.logits import update_logits
 from lfpstudy.lfp.kernel.state import ODDS_BLOCK, Player, Progress
 from lfpstudy.lfp.kernel.vector import exponentiate, largest, log
@@ -59,7 +59,7 @@ def _divergence_term(x: float, w: float, logit: float, top: float, log_total: fl
     return series if abs(d) < 1e-3 else x * d - x + w
 
 
-@inline_reduction
+@reduction
 def distance(base: Floats, added: Floats, mass: float, star: Floats, commonest: int) -> float:
     """‖strategy − star‖₁.
 
@@ -79,7 +79,7 @@ def distance(base: Floats, added: Floats, mass: float, star: Floats, commonest: 
     return absolute + abs(signed)
 
 
-@inline
+@stage
 def watch(
     x: Player,
     y: Player,
@@ -137,7 +137,7 @@ def _too_coarse(player: Player, now: Progress, target: Target, radius: float, al
     return not star - 0.5 * radius <= share <= 4.0 * ceiling
 
 
-@inline
+@stage
 def fingerprint(x: Player, y: Player, now: Progress) -> uint64:
     """A hash of the final state: the generator and both strategies."""
     digest = now.a[0] + uint64(now.cursor)

@@ -11,7 +11,7 @@ from numpy import uint64
 from lfpstudy.arrays import Floats, Words
 from lfpstudy.lfp.kernel.bits import multiply_add, wide_product
 from lfpstudy.lfp.kernel.draws import alias_draw, build_alias, direct_draw
-from lfpstudy.lfp.kernel.jit import inline, routine, strict
+from lfpstudy.lfp.kernel.jit import inline, routine, stage, strict
 from lfpstudy.lfp.kernel.logits import drift_bounds, update_logits
 from lfpstudy.lfp.kernel.random import exponential, next_word, refill, seed_lanes
 from lfpstudy.lfp.kernel.state import ODDS_BLOCK, WORDS, Player, Progress
@@ -22,7 +22,7 @@ SHORTEST_EPOCH = 8  # below this, a table does not pay for itself; a 2×2 game t
 NEGLIGIBLE = 1e-290  # probabilities below this become zero: subnormal arithmetic is slow
 
 
-@inline
+@stage
 def start(x: Player, y: Player, now: Progress, seed: Words, i0: int, j0: int) -> None:
     """Begin a trajectory at the actions (i0, j0), or at random ones if they are negative."""
     seed_lanes(now, seed)
@@ -37,7 +37,7 @@ def start(x: Player, y: Player, now: Progress, seed: Words, i0: int, j0: int) ->
     now.direct, now.epoch_end = True, 1  # α₀ = 1, which no finite weight can express
 
 
-@inline
+@stage
 def advance(x: Player, y: Player, now: Progress, until: int) -> None:
     """Play on to the time `until`."""
     while now.t < until:
@@ -92,7 +92,7 @@ def _weigh(odds: float, mass: float) -> tuple[float, float]:
     return multiply_add(odds, mass, odds), multiply_add(1.0 + odds, mass, odds)
 
 
-@inline
+@stage
 def _tested_step(x: Player, y: Player, now: Progress) -> None:
     now.i = exact_draw(x, y.added, now.rise_x, now.width_x, now)
     now.j = exact_draw(y, x.added, now.rise_y, now.width_y, now)
@@ -102,7 +102,7 @@ def _tested_step(x: Player, y: Player, now: Progress) -> None:
     now.t += 1
 
 
-@inline
+@stage
 def exact_draw(
     player: Player, opponent_added: Floats, rise: float, width: float, now: Progress
 ) -> uint64:
@@ -126,7 +126,7 @@ def exact_draw(
             return action
 
 
-@inline
+@stage
 def _direct_steps(x: Player, y: Player, now: Progress, stop: int) -> None:
     """The algorithm as printed, at O(m + n) a step."""
     for t in range(now.t, stop):
@@ -157,7 +157,7 @@ def _forget(player: Player, own: uint64, other: uint64) -> None:
     player.base[own] = 1.0
 
 
-@inline
+@stage
 def _begin_epoch(x: Player, y: Player, now: Progress) -> None:
     update_logits(x, y, now.mass, x.logits, y.logits)
     _renormalise(x.base, x.added, now.mass)
@@ -188,7 +188,7 @@ def _epoch_length(m: int, n: int, odds: float, width: float) -> int:
     return int(min(length, 2.0 / hazard, 0.5 / odds, LONGEST_EPOCH))
 
 
-@inline
+@stage
 def refresh_table(player: Player) -> None:
     total = exponentiate(player.logits, largest(player.logits), player.weights)
     build_alias(player.weights, total, player.cut, player.alias, player.order)
