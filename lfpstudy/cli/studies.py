@@ -7,7 +7,6 @@ from typing import Annotated
 
 import typer
 
-import lfpstudy
 from lfpstudy.cli.terminal import busy, show
 
 StudyFile = Annotated[Path, typer.Argument(metavar="STUDY.toml", help="The study file.")]
@@ -91,8 +90,12 @@ def report(
     ] = False,
 ) -> None:
     """Analyse a stored study, and write its report."""
-    with busy("Writing the report"):
-        written = lfpstudy.report(folder, out=out, window=window, margin=margin, latest=latest)
+    from lfpstudy.execution.sharing import shared_map
+
+    with busy("Writing the report"), shared_map("lfpstudy.analysis.report.writing") as share:
+        from lfpstudy.analysis.report.writing import write_report
+
+        written = write_report(folder, out, window, margin, latest, share, keep_tables=False)
     show(written)
 
 

@@ -8,7 +8,7 @@ import multiprocessing
 import signal
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from multiprocessing import resource_tracker
 from multiprocessing.connection import wait
@@ -50,11 +50,11 @@ def _ready(pipes: list[Any], seconds: float) -> list[Any]:
     return ready
 
 
-class _Worker:
-    def __init__(self) -> None:
+class WorkerProcess:
+    def __init__(self, life: Callable[..., None] = serve) -> None:
         context = multiprocessing.get_context("spawn")
         self.pipe, far_end = context.Pipe()
-        self.process = context.Process(target=serve, args=(far_end, code_digest()), daemon=True)
+        self.process = context.Process(target=life, args=(far_end, code_digest()), daemon=True)
         # A spawned process runs the user's script again, unless it finds none. Workers need none.
         script, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
         try:
@@ -77,8 +77,8 @@ class _Worker:
 class LocalBackend:
     def __init__(self, workers: int) -> None:
         self._size = workers
-        self._workers: dict[_Worker, int | None] = {}  # each with the ticket of its task
-        self._first_tasks: dict[_Worker, bytes] = {}
+        self._workers: dict[WorkerProcess, int | None] = {}  # each with the ticket of its task
+        self._first_tasks: dict[WorkerProcess, bytes] = {}
 
     def cores(self) -> int:
         return self._size
@@ -92,7 +92,7 @@ class LocalBackend:
             idle.send(payload)
         else:
             # Sending blocks until the worker is up, so let the others start meanwhile.
-            worker = _Worker()
+            worker = WorkerProcess()
             self._workers[worker], self._first_tasks[worker] = ticket, payload
 
     def wait(self, seconds: float) -> list[Outcome]:
@@ -104,7 +104,7 @@ class LocalBackend:
             self._collect(worker, task) for worker, task in busy.items() if worker.pipe in ready
         ]
 
-    def _collect(self, worker: _Worker, ticket: int) -> Outcome:
+    def _collect(self, worker: WorkerProcess, ticket: int) -> Outcome:
         try:
             self._workers[worker] = None
             return Outcome(ticket, *worker.pipe.recv())

@@ -20,18 +20,24 @@ _MOST_QUEUED_BYTES = 256_000_000
 _REMINDER_SECONDS = 60
 
 
-def _portable_work() -> Callable[[str, bytes], tuple[str, bytes]]:
+def _portable_work() -> Callable[[str, bytes], tuple[str, bytes, list[str]]]:
     """Ray sends a nested function by value, so it runs even where lfpstudy is missing."""
 
-    def lfpstudy_task(driver_code: str, payload: bytes) -> tuple[str, bytes]:
+    def lfpstudy_task(driver_code: str, payload: bytes) -> tuple[str, bytes, list[str]]:
+        import logging.handlers
         import socket
 
         try:
             from lfpstudy.execution.worker import work
         except ImportError as error:
             cause = f"a worker on {socket.gethostname()} cannot import lfpstudy ({error})"
-            return "refused", cause.encode()
-        return work(driver_code, payload)
+            return "refused", cause.encode(), []
+        logger, heard = logging.getLogger("lfpstudy"), logging.handlers.BufferingHandler(100)
+        logger.addHandler(heard)  # nobody reads a Ray worker's own log
+        try:
+            return *work(driver_code, payload), [each.getMessage() for each in heard.buffer]
+        finally:
+            logger.removeHandler(heard)
 
     return lfpstudy_task
 
@@ -45,7 +51,7 @@ class RayBackend:
         self._flying: dict[Any, tuple[int, int]] = {}  # the ticket and size of each task
         self._cpus, self._counted_at = 0, -float("inf")
         self._said_at = self._counted_at
-        self._heard_at = time.monotonic()
+        self._heard_at, self._warnings = time.monotonic(), set[str]()
 
     def cores(self) -> int:
         if time.monotonic() > self._counted_at + 2:
@@ -75,11 +81,15 @@ class RayBackend:
     def _collect(self, result: Any) -> Outcome:
         ticket, _ = self._flying.pop(result)
         try:
-            return Outcome(ticket, *ray.get(result))
+            status, content, warnings = ray.get(result)
         except ray.exceptions.RayError as error:
             machine = ray.exceptions.NodeDiedError, ray.exceptions.ObjectLostError
             cause = f"{type(error).__name__}: {error}"[:300].encode()
             return Outcome(ticket, "evicted" if isinstance(error, machine) else "lost", cause)
+        for warning in set(warnings) - self._warnings:
+            self._warnings.add(warning)
+            log.warning("on a worker, %s", warning)
+        return Outcome(ticket, status, content)
 
     def _explain_silence(self) -> None:
         now = time.monotonic()

@@ -1,5 +1,6 @@
 """What runs in a worker. It imports little until a task arrives, so that workers start quickly."""
 
+import gc
 import multiprocessing
 import os
 import pickle
@@ -14,6 +15,7 @@ from lfpstudy.provenance import code_digest
 # Apple's Accelerate is out of threadpoolctl's reach, and reads its limit only as it loads.
 _LIBRARIES = ("OPENBLAS_NUM", "MKL_NUM", "OMP_NUM", "VECLIB_MAXIMUM")
 ONE_THREAD = {f"{library}_THREADS": "1" for library in _LIBRARIES}
+RARELY = 30_000  # objects between collections of garbage; the default slows imports by a fifth
 
 
 def work(driver_code: str, payload: bytes) -> tuple[str, bytes]:
@@ -36,12 +38,25 @@ def work(driver_code: str, payload: bytes) -> tuple[str, bytes]:
 
 def serve(driver: Connection, driver_code: str) -> None:
     """The life of a local worker."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the driver decides what Ctrl-C ends
-    os.environ.update(ONE_THREAD)
-    threading.Thread(target=_end_with_driver, daemon=True).start()
+    _settle_in()
     with suppress(EOFError, OSError):
         while True:
             driver.send(work(driver_code, driver.recv_bytes()))
+
+
+def assist(driver: Connection, driver_code: str) -> None:
+    """The life of a helper, which makes calls until one fails. The driver makes that one itself."""
+    _settle_in()
+    with suppress(Exception):
+        while code_digest() == driver_code:
+            driver.send(driver.recv()())
+
+
+def _settle_in() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the driver decides what Ctrl-C ends
+    os.environ.update(ONE_THREAD)
+    gc.set_threshold(RARELY)
+    threading.Thread(target=_end_with_driver, daemon=True).start()
 
 
 def _end_with_driver() -> None:

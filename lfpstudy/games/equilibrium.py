@@ -77,9 +77,10 @@ def solve(A: ArrayLike, eta: float) -> Equilibrium:
     # GFWDA takes about 65κ iterations, Newton's method a few dozen dearer steps whatever κ is.
     if least_kappa <= (8 if A.size <= _LARGE_GAME else 1):
         route, newton_steps = "gfwda", 0
-        run = gfwda(game, tolerance=_TARGET_GAP, max_iterations=_MAX_ITERATIONS)
+        x, y, early = _early_iterations(game)
+        run = gfwda(game, x, y, tolerance=_TARGET_GAP, max_iterations=_MAX_ITERATIONS - early)
     else:
-        route = "newton+gfwda"
+        route, early = "newton+gfwda", 0
         a, b, path_steps = newton.follow_path(game.A)
         # One outlying payoff drags the midrange away from those in play, and costs them digits.
         centre = logit.expected_payoff(A, np.exp(a), np.exp(b))
@@ -104,8 +105,20 @@ def solve(A: ArrayLike, eta: float) -> Equilibrium:
         gap=gap,
         residual=residual,
         kappa=logit.kappa(A, eta),
-        iterations=run.iterations,
+        iterations=early + run.iterations,
         newton_steps=newton_steps,
         route=route,
         certified=max(run.gap, gap / eta) <= _CERTIFIED_GAP and residual <= MAX_RESIDUAL,
     )
+
+
+def _early_iterations(game: NormalisedGame) -> tuple[Floats, Floats, int]:
+    """GFWDA's own iterates while the target is surely not met, without the gaps, which are dear."""
+    A, alpha = game.A, 1 / max(2 * game.kappa, 1)
+    minus_At, x = (-A).T, game.oracle(np.zeros(A.shape[1]))
+    y, t = game.grad_f(A @ x), 0
+    # By Pinsker's inequality the gap is at least half the square of this distance.
+    while np.abs((v := logit.softmax(minus_At @ y)) - x).sum() > 1e-13 and t < _MAX_ITERATIONS:
+        x, y = (1 - alpha) * x + alpha * v, (1 - alpha) * y + alpha * logit.softmax(A @ x)
+        t += 1
+    return x, y, t

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -35,10 +36,13 @@ def powers_of_five(horizon: int) -> list[int]:
     return [5**k for k in range(horizon.bit_length()) if 5**k <= horizon]
 
 
+@lru_cache(256)
 def checkpoints(horizon: int) -> Ints:
     """Ten times a decade, with 0, the powers of 5 and the horizon."""
     grid = (round(10 ** (k / 10)) for k in range(math.ceil(10 * math.log10(horizon))))
-    return np.array(sorted({0, *grid, *powers_of_five(horizon), horizon}), dtype=np.int64)
+    times = np.array(sorted({0, *grid, *powers_of_five(horizon), horizon}), dtype=np.int64)
+    times.flags.writeable = False
+    return times
 
 
 def checkpoint_at_least(t: float) -> int:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,11 +26,25 @@ _SETTLED, _FINE, _FADED = math.log10(200), math.log10(100), math.log10(20)
 _FEWEST_PATHS = 8  # that must pass a quantile for it to be read off them
 
 
-def _logit(delta: ArrayLike) -> Floats:
-    return np.log(delta) - np.log1p(-np.asarray(delta))
+@lru_cache(1024)
+def _logit(delta: float) -> float:
+    return np.log(delta) - np.log1p(-delta)
 
 
-_LOGITS = _logit(DELTAS)
+@lru_cache(1024)
+def _place(delta: float) -> tuple[int, float]:
+    """The entry of DELTAS before δ, and the share of the way to the next, in logits."""
+    position = float(np.interp(_logit(delta), _LOGITS, np.arange(len(DELTAS))))
+    return int(position), position % 1
+
+
+def _at(delta: float, values: Floats) -> float:
+    k, share = _place(delta)
+    here = values.item(k)
+    return here + share * (values.item(k + 1) - here) if share and math.isfinite(here) else here
+
+
+_LOGITS = np.array([_logit(delta) for delta in DELTAS])
 _BEFORE, _AFTER = (np.clip(np.arange(len(DELTAS)) + k, 0, len(DELTAS) - 1) for k in (-2, 2))
 
 
@@ -52,8 +67,8 @@ class Curve:
         return self.method == LIMIT_LAW
 
     def log10_time(self, delta: float) -> float:
-        if delta >= DELTAS[0] or not np.isfinite(self.log10_T[0]):
-            return float(np.interp(_logit(delta), _LOGITS, self.log10_T))
+        if delta >= _RARE[0] or not math.isfinite(self.log10_T[0]):
+            return _at(delta, self.log10_T)
         return float(self.log10_T[0] + np.log10(1 + self._growth * math.log(DELTAS[0] / delta)))
 
     def time(self, delta: float) -> float:
@@ -61,8 +76,9 @@ class Curve:
 
     def error(self, delta: float) -> float:
         """The standard error of `log10_time`."""
-        beyond = self.log10_time(delta) - self.log10_T[0] if delta < DELTAS[0] else 0
-        return float(np.interp(_logit(delta), _LOGITS, self.log10_se)) + np.nan_to_num(beyond) / 2
+        if delta >= _RARE[0] or not math.isfinite(self.log10_T[0]):
+            return _at(delta, self.log10_se)
+        return _at(delta, self.log10_se) + (self.log10_time(delta) - self.log10_T[0]) / 2
 
     def leaving(self, T: ArrayLike) -> Floats:
         """The chance of being outside at some t ≥ T: the inverse of `time`."""
@@ -70,12 +86,12 @@ class Curve:
             return np.zeros(np.shape(T))
         log_T = np.log10(np.maximum(T, 1e-300))
         logit = np.interp(-log_T, -self.log10_T, _LOGITS, right=40)
-        excess = 10 ** np.clip(log_T - self.log10_T[0], 0, 10) - 1
+        excess = 10 ** np.minimum(np.maximum(log_T - self.log10_T[0], 0), 10) - 1
         return np.exp(-excess / self._growth) / (1 + np.exp(-logit))
 
     def sampling_error(self, delta: float, trajectories: float) -> float:
         """The relative standard error of T(δ), measured on so many trajectories."""
-        slope = np.interp(_logit(delta), _LOGITS, _steepness(self.log10_T))
+        slope = _at(delta, _steepness(self.log10_T))
         return float(LN10 * slope / math.sqrt(delta * (1 - delta) * trajectories))
 
     def reported(self, delta: float) -> tuple[float, float, str]:
@@ -90,16 +106,16 @@ class Curve:
         c, log_T = self.step.c, self.log10_time(delta)
         if self.log10_radius == math.inf:  # nobody can leave
             return TRUSTED
-        log_alpha = -np.logaddexp(0, log_T * LN10 - math.log(c)) / LN10
+        log_alpha = math.log10(c) - (log_T if log_T > 300 else math.log10(10**log_T + c))
         reasons = {
             UNSETTLED: (log_T - self.log10_settling) * min(1, 2 * c - 1) < _SETTLED,
             COARSE: self.log10_radius - log_alpha < _FINE,
             UNFADED: c < 1 and self.log10_radius + c * log_T < _FADED,
-            EXTRAPOLATED: not DELTAS[0] <= delta <= DELTAS[-1],
+            EXTRAPOLATED: not _RARE[0] <= delta <= 1 - _RARE[0],
         }
         return "; ".join(reason for reason, holds in reasons.items() if holds) or TRUSTED
 
-    @property
+    @cached_property
     def _growth(self) -> float:
         """In the tail T is linear in ln δ. This is its slope, over T(0.001)."""
         k = _RARE.index(0.01)

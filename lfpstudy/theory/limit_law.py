@@ -38,7 +38,7 @@ class Aim:
             # Few paths give a rough standard error, and a lucky one must not end the work.
             return (1 + 2 / math.sqrt(found.paths)) * LN10 * found.error(delta) / aim
 
-        return max(ratio(float(np.clip(each, DELTAS[0], DELTAS[-1]))) for each in self.deltas) ** 2
+        return max(ratio(min(max(each, DELTAS[0]), DELTAS[-1])) for each in {*self.deltas}) ** 2
 
 
 def curves(

@@ -33,7 +33,7 @@ def test_a_script_needs_no_main_guard_and_workers_import_little(launch, clean, t
 
 
 def test_a_killed_worker_costs_only_its_task(clean, tmp_path, monkeypatch, caplog):
-    send, sent = local._Worker.send, []
+    send, sent = local.WorkerProcess.send, []
 
     def send_and_kill(worker, payload):
         sent.append(sum(piece.rows for piece in pickle.loads(payload)))
@@ -44,7 +44,7 @@ def test_a_killed_worker_costs_only_its_task(clean, tmp_path, monkeypatch, caplo
             worker.process.kill()
 
     monkeypatch.setattr(batches, "_MOST_ROWS", 5)
-    monkeypatch.setattr(local._Worker, "send", send_and_kill)
+    monkeypatch.setattr(local.WorkerProcess, "send", send_and_kill)
     run(STUDY, tmp_path, workers=2)
     assert "a task will run again: its worker died with exit code -9" in caplog.text
     assert sum(sent) == 4 + 4 + 96 + sent[7]

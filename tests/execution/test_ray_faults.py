@@ -1,3 +1,4 @@
+import logging
 import os
 import socket
 import time
@@ -7,9 +8,9 @@ import pytest
 import ray
 
 from lfpstudy import LfpStudyError
-from lfpstudy.execution import ray_session
+from lfpstudy.execution import ray_session, worker
 from lfpstudy.execution.backend import Outcome
-from lfpstudy.execution.ray_backend import ray_backend
+from lfpstudy.execution.ray_backend import RayBackend, _portable_work, ray_backend
 from lfpstudy.execution.scheduler import Scheduler
 from tests.execution.support import InlineBackend, wait_until
 
@@ -85,3 +86,18 @@ def test_a_ray_that_keeps_its_switches_elsewhere_is_not_patched(tmp_path, monkey
         assert not hasattr(constants, "ENABLE_RAY_CLUSTER")
         assert os.environ["RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER"] == "0"
     assert "may listen beyond this machine" in caplog.text
+
+
+def test_a_workers_warning_reaches_the_driver_once(monkeypatch, caplog):
+    def work(*_):
+        logging.getLogger("lfpstudy.lfp").warning("no folder is writable")
+        return "done", b"rows"
+
+    monkeypatch.setattr(worker, "work", work)
+    answer = _portable_work()("", b"")
+    caplog.clear()
+    monkeypatch.setattr(ray, "get", lambda _: answer)
+    backend = RayBackend(None)
+    backend._flying = {"a": (0, 1), "b": (1, 1)}
+    assert [backend._collect(each).content for each in "ab"] == [b"rows", b"rows"]
+    assert caplog.messages == ["on a worker, no folder is writable"]

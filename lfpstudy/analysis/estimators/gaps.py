@@ -41,7 +41,7 @@ def poolable(log_gaps: Floats) -> np.ndarray:
 
 def mean_gap(log_gap: Estimate) -> MeanGap:
     with np.errstate(over="ignore"):
-        mean = np.nan_to_num(np.exp(log_gap.value))  # a mean of 0 has no logarithm
+        mean = np.fmax(np.exp(log_gap.value), 0)  # a mean of 0 has no logarithm
         return MeanGap(mean, *np.exp(log_gap.interval()))
 
 

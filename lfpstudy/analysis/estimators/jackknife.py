@@ -1,7 +1,7 @@
 """A vector of dependent estimates, with pointwise intervals and a simultaneous band."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.special import ndtr, stdtrit
@@ -37,7 +37,7 @@ class Estimate:
     def unbiased(self) -> Floats:
         return self.value - self.bias
 
-    @property
+    @cached_property
     def error(self) -> Floats:
         variance = np.diag(self.covariance)
         return np.sqrt(np.where(variance > _NO_SPREAD**2, variance, np.nan))
@@ -96,11 +96,12 @@ def _simultaneous_tail(correlation: Floats, units: int) -> float:
     correlation = (1 - shrinkage) * correlation + shrinkage * np.eye(len(correlation))
     variances, axes = np.linalg.eigh(correlation)
     root = (axes * np.sqrt(np.maximum(variances, 0))) @ axes.T
-    maxima = np.abs(root @ _normal_draws(len(root))).max(axis=0)
-    return float(ndtr(-np.partition(maxima, _RANK)[_RANK]))
+    draws = root.astype(np.float32) @ _normal_draws(len(root))  # seven digits are plenty
+    maxima = np.abs(draws, out=draws).max(axis=0)
+    return float(ndtr(-float(np.partition(maxima, _RANK)[_RANK])))
 
 
 @lru_cache(8)
-def _normal_draws(size: int) -> Floats:
+def _normal_draws(size: int) -> np.ndarray:
     """Fixed, so that the same data always gives the same band."""
-    return np.random.default_rng(0).standard_normal((size, _DRAWS))
+    return np.random.default_rng(0).standard_normal((size, _DRAWS)).astype(np.float32)

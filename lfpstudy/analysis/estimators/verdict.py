@@ -73,7 +73,8 @@ def _onset(sliding: Slopes, limit: float, margin: float) -> tuple[float, float, 
     """
     starts = np.append(sliding.t_from, math.nan)
     inside, outside = _sides(sliding.band_low - limit, sliding.band_high - limit, margin)
-    near = np.pad(np.abs(sliding.slope - limit) <= margin, _VOTERS // 2, mode="edge")
+    padded = np.arange(-(_VOTERS // 2), len(sliding.slope) + _VOTERS // 2)
+    near = (np.abs(sliding.slope - limit) <= margin).take(padded, mode="clip")
     outvoted = 2 * np.convolve(near, np.ones(_VOTERS), mode="valid") < _VOTERS
     low, estimate, high = (
         int(np.flatnonzero(broken).max(initial=-1)) + 1

@@ -18,7 +18,7 @@ from lfpstudy.theory.linearised import limiting_slope
 from lfpstudy.units import counted
 
 _TIME = "step t"
-_MOST_FAINT_LINES = 36  # in a panel
+MOST_FAINT_LINES = 36  # in a panel
 
 
 @themed
@@ -116,7 +116,7 @@ class _Curves:
         self.mains: list[tuple[Axes, pd.DataFrame]] = []
 
     def draw(self, x: str, y: str, limits: tuple[str, str], band_label: str) -> None:
-        most, entries = max(_MOST_FAINT_LINES // len(self._palette), 2), self.canvas.entries
+        most, entries = max(MOST_FAINT_LINES // len(self._palette), 2), self.canvas.entries
         note = f"Thin lines: the first {most} games."
         for axes, cells in zip(self.canvas.panels, self._cells, strict=True):
             (group, step), names = cells[["group", "step"]].iloc[0], cells["game"].unique()

@@ -1,6 +1,5 @@
 """The figures of a report, with their captions."""
 
-from collections.abc import Iterator
 from contextlib import suppress
 
 from matplotlib.figure import Figure
@@ -42,6 +41,7 @@ CAPTIONS = {
     ),
     "radius": ("Dependence on the radius", "A point for each cell and neighborhood."),
 }
+SMALLER = "headline pictures"
 _HEADLINE_PANELS = 2
 
 
@@ -53,13 +53,16 @@ def figure_files(name: str, figure: Figure) -> dict[str, bytes]:
     }
 
 
-def drawn(tables: Tables) -> Iterator[tuple[str, bytes]]:
-    for name in CAPTIONS:
-        with suppress(NothingToDrawError):
-            yield from figure_files(name, getattr(figures, name)(tables)).items()
+def drawn(tables: Tables, name: str) -> dict[str, bytes]:
+    """A figure's files; none if it has nothing to show."""
+    if name == SMALLER:
+        return _headline_pictures(tables)
+    with suppress(NothingToDrawError):
+        return figure_files(name, getattr(figures, name)(tables))
+    return {}
 
 
-def headline_pictures(tables: Tables) -> dict[str, bytes]:
+def _headline_pictures(tables: Tables) -> dict[str, bytes]:
     """Smaller versions of the first two, if those have too many panels to stand by a sentence."""
     groups = tables.rates["group"].unique()
     if len(groups) <= _HEADLINE_PANELS and tables.rates["step"].nunique() == 1:

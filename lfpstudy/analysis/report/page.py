@@ -9,12 +9,12 @@ import jinja2
 from markupsafe import Markup, escape
 
 import lfpstudy
-from lfpstudy.analysis.report.gallery import CAPTIONS, headline_pictures
+from lfpstudy.analysis.report.gallery import CAPTIONS
 from lfpstudy.analysis.tables import Tables
 from lfpstudy.dataset.manifest import Manifest
 
 
-def render(tables: Tables, study: Manifest, files: Mapping[str, bytes], **texts: Any) -> str:
+def render(tables: Tables, study: Manifest, files: Mapping[str, object], **texts: Any) -> str:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__, "."),
         autoescape=True,
@@ -30,7 +30,6 @@ def render(tables: Tables, study: Manifest, files: Mapping[str, bytes], **texts:
     return environment.get_template("page.html.j2").render(
         files=files,
         captions=CAPTIONS,
-        smaller=headline_pictures(tables),
         tables=tables,
         study=study,
         groups={group: study.games[game].origin for game, group in games},
