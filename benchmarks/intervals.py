@@ -7,22 +7,34 @@ large pool of real trajectories is the population, and every repetition draws fr
 
 import argparse
 from collections.abc import Callable, Iterator
-from functools import partial
-from typing import Literal
+from dataclasses import replace
+from functools import cache, partial
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from scipy.special import xlogy
 from scipy.stats import binom
 from threadpoolctl import threadpool_limits
 
 from lfpstudy import equilibrium
 from lfpstudy.analysis import hitting_times, pooled_slopes, slopes, stay_probability
+from lfpstudy.analysis.estimators import exponents, resolution
+from lfpstudy.analysis.estimators.hitting import quantile
+from lfpstudy.analysis.estimators.jackknife import pool
+from lfpstudy.analysis.estimators.ratios import Column, log_quantiles
 from lfpstudy.arrays import Floats
+from lfpstudy.dataset.decisions import OPEN
+from lfpstudy.dataset.predictions import aim_for
 from lfpstudy.lfp.kernel.loops import Records
 from lfpstudy.lfp.process import Process, checkpoints
 from lfpstudy.lfp.simulate import simulate
 from lfpstudy.lfp.step_rule import StepRule
+from lfpstudy.planning.stopping import Stopping
+from lfpstudy.study.reading import read_arguments
+from lfpstudy.theory.limit_law import curves
+from lfpstudy.theory.linearised import settling_time
 
 HORIZON = 5**6
 T = checkpoints(HORIZON)
@@ -30,14 +42,20 @@ KINDS: tuple[Literal["paper", "sliding"], ...] = ("paper", "sliding")
 rng = np.random.default_rng(2026)
 
 
-def run(process: Process, count: int, radius: float = 0.3) -> Records:
-    star = equilibrium(process.A, process.eta)
-    seeds = rng.integers(0, 2**64, (count, 3), np.uint64)
-    return simulate(process, seeds, T, star.x, star.y, np.array([[radius, radius]]))
+def run(
+    process: Process, count: int, radii: ArrayLike = 0.3, horizon: int = HORIZON, seed: int = 0
+) -> Records:
+    """Without a seed, new trajectories each time."""
+    star, source = equilibrium(process.A, process.eta), np.random.default_rng(seed or rng)
+    seeds, both = (
+        source.integers(0, 2**64, (count, 3), np.uint64),
+        np.outer(np.asarray(radii), [1, 1]),
+    )
+    return simulate(process, seeds, checkpoints(horizon), star.x, star.y, both)
 
 
-def resample(pool: np.ndarray, count: int) -> np.ndarray:
-    return pool[rng.integers(len(pool), size=count)]
+def resample(population: np.ndarray, count: int) -> np.ndarray:
+    return population[rng.integers(len(population), size=count)]
 
 
 def zero_game_gap(m: int, n: int) -> Floats:
@@ -59,12 +77,12 @@ def slope_cases() -> Iterator[tuple[str, Floats, Callable[[], Floats | list[Floa
         "2×2, η = 1": Process(np.array([[2.0, -1], [-1, 1]]), 1.0),
     }
     for name, process in games.items():
-        pool = run(process, 20_000).gap
+        gaps = run(process, 20_000).gap
         for count in (10, 30, 100, 1_000):
             yield (
                 f"{name}, {count:,} trajectories",
-                pool.mean(axis=0),
-                partial(resample, pool, count),
+                gaps.mean(axis=0),
+                partial(resample, gaps, count),
             )
     family = np.array(
         [run(Process(rng.uniform(-1, 1, (10, 20)), 0.2), 100).gap for _ in range(500)]
@@ -118,6 +136,103 @@ def hitting_coverage(repetitions: int) -> None:
         print(f"| 10×20, η = 1, radius 0.3, {count:,} trajectories | {shares} |", flush=True)
 
 
+def stopping_coverage(repetitions: int) -> None:
+    """The rule of "auto" decides on each repetition's own draws."""
+    print(
+        "\n| Case | Trajectories | T(0.5) | T(0.1) | T(0.05) | Last slope |"
+        + "\n"
+        + "|---" * 6
+        + "|"
+    )
+    for name, A, eta, radius in (
+        ("2×2, η = 1, radius 0.1", np.array([[2.0, -1], [-1, 1]]), 1.0, 0.1),
+        ("5×8, η = 1, radius 0.05", rng.uniform(-1, 1, (5, 8)), 1.0, 0.05),
+        ("10×20, η = 0.1, radius 0.2", rng.uniform(-1, 1, (10, 20)), 0.1, 0.2),
+    ):
+        population = Population(Process(A, eta), radius)
+        for precision in (0.1, 0.05):
+            counts, *hits = np.transpose([population.repeat(precision) for _ in range(repetitions)])
+            shares = " | ".join(f"{each.mean():.1%}" for each in hits)
+            print(f"| {name}, ±{precision:.0%} | {np.median(counts):,.0f} | {shares} |", flush=True)
+
+
+class Population:
+    """The same trajectories at any horizon. T(δ) is judged at 20 times its prediction."""
+
+    def __init__(self, process: Process, radius: float, size: int = 20_000) -> None:
+        A, eta, seed = process.A, process.eta, int(rng.integers(2**32))
+        self._at = cache(lambda horizon: run(process, size, [radius], horizon, seed))
+        self._asked = read_arguments(
+            A=A, eta=eta, seed=0, horizon="auto", trajectories="auto", radius=radius
+        ).request
+        star, sizes = equilibrium(A, eta), self._asked.neighborhoods
+        (self._law,) = curves(A, eta, star, process.step, sizes, aim_for(self._asked), rng)
+        self._name, self._size = sizes[0].name, size
+        self._settling = settling_time(A, eta, star, process.step)
+        long = np.sort(self._at(int(20 * self._law.time(0.05))).last_exit[:, 0] + 1).astype(float)
+        self._truths = {delta: quantile(long, 1 - delta) for delta in self._asked.delta}
+        self._slope = cache(lambda h: last_slope(self._at(h).gap.mean(axis=0)[None], h).slope)
+
+    def repeat(self, precision: float) -> list[float]:
+        """The count that the rule ends with, and whether each interval holds its truth."""
+        asked = replace(self._asked, precision=precision)
+        rule = Stopping(asked, {self._name: self._law}, self._settling)
+        drawn, (horizon, count, outcome) = rng.integers(self._size, size=rule.most), rule.first()
+        while outcome == OPEN:
+            times = np.sort(self._at(horizon).last_exit[drawn[:count], 0]) + 1.0
+            horizon, count, outcome = rule.after(horizon, count, {self._name: times})
+        rows = [resolution.hitting_time(times, horizon, delta, self._law) for delta in self._truths]
+        slope = last_slope(self._at(horizon).gap[drawn[:count]], horizon)
+        return [
+            count,
+            *(row.low <= self._truths[row.delta] <= row.high for row in rows),
+            slope.low <= self._slope(horizon) <= slope.high,
+        ]
+
+
+def last_slope(gaps: Floats, horizon: int) -> pd.Series:
+    return slopes(checkpoints(horizon), gaps, [(horizon / 5, horizon)]).iloc[0]
+
+
+def exponent_coverage(repetitions: int) -> None:
+    """The truth is the exponent of the whole population, of games or of one game's trajectories."""
+    sizes, radii = np.array([15, 30, 60]), np.array([0.4, 0.3, 0.2])
+
+    def logs(size: int) -> Floats:
+        game = run(Process(rng.uniform(-8, 8, (size // 3, 2 * size // 3)), 3.0), 100, radii, 6_000)
+        times = [quantile(np.sort(each) + 1.0, 0.95) for each in game.last_exit.T]
+        return np.log([*times, game.gap[:, -1].mean()])
+
+    def row(name: str, truth: Any, fit: Callable[[], exponents.Fit]) -> None:
+        share = np.mean([(k := fit()).low <= truth <= k.high for _ in range(repetitions)])
+        print(f"| {name} | {share:.1%} |", flush=True)
+
+    def over_sizes(values: Floats, count: int) -> exponents.Fit:
+        return exponents.from_separate_games(np.log(sizes), [resample(k, count) for k in values])
+
+    def over_games(count: int) -> exponents.Fit:
+        return exponents.from_joint_estimate(np.log(radii), pool(resample(games[0, :, :3], count)))
+
+    def over_trajectories(count: int) -> exponents.Fit:
+        columns = [Column(np.arange(count), each) for each in resample(times, count).T]
+        return exponents.from_joint_estimate(np.log(radii), log_quantiles(columns, 0.05))
+
+    print("\n| Exponent | Coverage |\n|---|---|")
+    games = np.array([[logs(size) for _ in range(200)] for size in sizes])
+    by_size, by_radius = map(exponents.slope_weights, np.log([sizes, radii]))
+    for count in (3, 6, 20):
+        for name, values in (("T(0.05)", games[..., 1]), ("Constant", games[..., 3])):
+            truth = by_size @ values.mean(axis=1)
+            row(f"{name} against size, {count} games", truth, partial(over_sizes, values, count))
+        truth = by_radius @ games[0, :, :3].mean(axis=0)
+        row(f"T(0.05) against radius, {count} games", truth, partial(over_games, count))
+    times = run(Process(rng.uniform(-8, 8, (5, 10)), 3.0), 20_000, radii, 6_000).last_exit + 1.0
+    truth = by_radius @ np.log([quantile(np.sort(each), 0.95) for each in times.T])
+    for count in (100, 1_000):
+        name = f"T(0.05) against radius, one game, {count:,} trajectories"
+        row(name, truth, partial(over_trajectories, count))
+
+
 def holds(table: pd.DataFrame, truth: np.ndarray, prefix: str = "") -> np.ndarray:
     """A missing limit counts as a miss."""
     return (table[f"{prefix}low"].to_numpy() <= truth) & (
@@ -128,7 +243,9 @@ def holds(table: pd.DataFrame, truth: np.ndarray, prefix: str = "") -> np.ndarra
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--repetitions", type=int, default=4_000)
-    count = parser.parse_args().repetitions
+    parser.add_argument("parts", nargs="*", default=["slope", "hitting", "stopping", "exponent"])
+    given = parser.parse_args()
     with threadpool_limits(1):
-        slope_coverage(count)
-        hitting_coverage(count)
+        for part in (slope_coverage, hitting_coverage, stopping_coverage, exponent_coverage):
+            if part.__name__.removesuffix("_coverage") in given.parts:
+                part(given.repetitions)

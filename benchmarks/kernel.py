@@ -1,7 +1,7 @@
 """Time the LFP kernel beside other ways to run the same process, on one core.
 
     pip install '.[benchmark]'
-    python benchmarks/kernel.py [targets] [rivals] [grid] [rules]
+    python benchmarks/kernel.py [whole] [rivals] [grid] [rules]
 
 Payoffs are uniform on [−8, 8], and the default three neighborhoods are recorded. The output is
 Markdown, in nanoseconds of CPU time a step.
@@ -35,13 +35,8 @@ SHAPES = [(2, 2), (10, 20), PAPER, (1000, 1000)]
 ETAS = [10, 1, 0.1, 0.01]
 HORIZONS = [10**3, 10**5, 10**8]
 RULES = [StepRule(1, 1), StepRule(0.4, 1), StepRule(20, 1), StepRule(2, 0.75), StepRule(2, 0.55)]
-# η, horizon, the multiple of QuantEcon's speed to reach, and trajectories for about ten seconds.
-TARGETS = [
-    (10, 5**7, 1_500, 8_000),
-    (10, 10**7, 9_000, 300),
-    (1, 5**7, 500, 3_000),
-    (0.1, 5**7, 150, 1_300),
-]
+# η, horizon, and trajectories for about ten seconds.
+RUNS = [(10, 5**7, 8_000), (10, 10**7, 300), (1, 5**7, 3_000), (0.1, 5**7, 1_300)]
 NEIGHBORHOODS = [Neighborhood("interior", 0.5), *(Neighborhood("radius", r) for r in (0.3, 0.1))]
 
 
@@ -100,13 +95,13 @@ def whole_run(eta: float, horizon: int, trajectories: int) -> float:
     return 1e9 * (seconds[1] - seconds[0]) / (trajectories * horizon)
 
 
-def targets() -> None:
-    header("η", "Horizon", "Whole run", "QuantEcon", "Times as fast", "Target")
+def whole() -> None:
+    header("η", "Horizon", "Whole run", "QuantEcon", "Times as fast")
     whole_run(10, 10, 1)  # imports
-    for eta, horizon, target, trajectories in TARGETS:
+    for eta, horizon, trajectories in RUNS:
         ours = whole_run(eta, horizon, trajectories)
         (theirs,) = nanoseconds(partial(baselines.quantecon, process(PAPER, eta)))
-        row(eta, horizon, ours, theirs, theirs / ours, target)
+        row(eta, horizon, ours, theirs, theirs / ours)
 
 
 def rivals() -> None:
@@ -157,7 +152,7 @@ def row(*cells: float | str | Shape) -> None:
 
 
 def main(names: Iterable[str]) -> None:
-    parts = {part.__name__: part for part in (targets, rivals, grid, rules)}
+    parts = {part.__name__: part for part in (whole, rivals, grid, rules)}
     if unknown := set(names) - set(parts):
         sys.exit(f"Unknown: {', '.join(unknown)}. The parts are {', '.join(parts)}.")
     with threadpool_limits(1):

@@ -64,3 +64,10 @@ def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
     """The lines of a plain table."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+
+
+def rough_power_of_ten(exponent: float) -> str:
+    """To two figures."""
+    if exponent < 0:
+        return "0"
+    return power_of_ten(int(exponent) + math.log10(round(10 ** (exponent % 1), 1)))

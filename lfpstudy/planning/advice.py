@@ -97,15 +97,10 @@ def _outlook(plan: Plan) -> list[str]:
 
 
 def _range(games: list[Outlook]) -> str:
-    def rough(exponent: float) -> str:
-        if exponent < 0:
-            return "0"
-        return units.power_of_ten(int(exponent) + math.log10(round(10 ** (exponent % 1), 1)))
-
     low, high = min(game.log10_low for game in games), max(game.log10_high for game in games)
     if high == math.inf:
-        return f"over {rough(low)}"
-    return " to ".join(dict.fromkeys([rough(low), rough(high)]))
+        return f"over {units.rough_power_of_ten(low)}"
+    return " to ".join(dict.fromkeys(map(units.rough_power_of_ten, (low, high))))
 
 
 def _advice(games: list[Outlook], asked: Request) -> str:

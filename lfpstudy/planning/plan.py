@@ -29,6 +29,7 @@ _GAMES_SAMPLED = 10  # of each group, at most
 _SOLVING_SECONDS, _TIMING_SECONDS, _PILOT_SECONDS = 10.0, 2.0, 8.0  # what planning may spend
 _BYTES_PER_NUMBER = 7.5  # in compressed Parquet
 _PRECISION = 0.03
+_NOISE = 1.6  # "auto" goes on until the widest of several noisy intervals is narrow
 _SLOPE_ERROR = MARGIN / 4  # then the interval lies within the margin nine times in ten
 
 
@@ -97,7 +98,7 @@ def _add_pool(
         piloted = [k.horizon for k in found if k.source == "pilot" and k.horizon <= rule.longest]
         horizon = int(max([rule.first().horizon, *piloted]))
         for total, steps, trajectories in (
-            (plan.expected, horizon, rule.expected),
+            (plan.expected, horizon, min(round(_NOISE * rule.expected), most)),
             (plan.worst, longest.horizon, most),
         ):
             cells, each = count / len(games), speed * cost.trajectory_seconds(game, cell, steps)
@@ -117,8 +118,11 @@ def _sample_games(study: Study, entry: Entry) -> list[tuple[Game, Floats]]:
         return [(game, recipe()) for game, recipe in expand(few, {}).values()]
 
     one = first(1)  # its size shows how many there is time for
-    each = cost.solve_seconds(*one[0][1].shape) * len(study.request.eta) * len(study.entries)
-    count = min(entry.count, _GAMES_SAMPLED, int(_SOLVING_SECONDS / each))
+    each = len(study.request.steps) * sum(
+        cost.solve_seconds(*one[0][1].shape) + cost.prediction_seconds(one[0][0], eta, 100)
+        for eta in study.request.eta
+    )
+    count = min(entry.count, _GAMES_SAMPLED, int(_SOLVING_SECONDS / len(study.entries) / each))
     return first(count) if count > 1 else one
 
 

@@ -9,9 +9,10 @@ import pytest
 from scipy.optimize import linprog
 
 from lfpstudy.errors import LfpStudyError
+from lfpstudy.frankwolfe import gfwda
 from lfpstudy.games import logit
 from lfpstudy.games.equilibrium import equilibrium, solve
-from lfpstudy.games.logit_game import LogitGame
+from lfpstudy.games.logit_game import LogitGame, NormalisedGame
 
 GAMBIT = json.loads((Path(__file__).parent / "data" / "equilibria.json").read_text())["games"]
 P = np.array([[1.0, -1.0], [-1.0, 1.0]])
@@ -191,3 +192,12 @@ def test_solving_does_not_load_scipy():
         "solve([[2, -1], [-1, 1]], 0.1); print('scipy' in sys.modules)"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "False"
+
+
+@pytest.mark.parametrize(("shape", "eta"), [((5, 8), 0.4), ((1, 3), 1), ((30, 2), 9), ((9, 9), 1)])
+def test_skipping_the_early_gaps_changes_no_iterate(shape, eta):
+    A = np.random.default_rng(1).uniform(-1, 1, shape)
+    plain = gfwda(NormalisedGame(A, eta, (A.max() + A.min()) / 2), tolerance=1e-27)
+    found = equilibrium(A, eta)
+    assert found.iterations == plain.iterations
+    assert (found.x.tolist(), found.y.tolist()) == (plain.x.tolist(), plain.y.tolist())

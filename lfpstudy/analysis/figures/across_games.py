@@ -96,9 +96,12 @@ def scaling(tables: Tables, *, ax: Ax = None) -> Figure:
     """Each exponent against η, with its 95% interval and its prediction, for the least δ."""
     rows = tables.scaling.dropna(subset=["exponent", "predicted"], how="all")
     style.require(rows, "neither a size nor a radius varies")
-    rows = style.apart_by_rule(rows[~(rows["delta"] > rows["delta"].min())], tables.rates)
+    rows = rows[~(rows["delta"] > rows["delta"].min())]
+    if tables.rates["step"].nunique() > 1:  # there are too few colours for each group and rule
+        rows = rows.assign(group=rows["step"])
     name = np.where(rows["quantity"] == "T", f"T({rows['delta'].min():g})", rows["quantity"])
-    titles = name + " against " + rows["against"] + "\n" + rows["neighborhood"].fillna("")
+    held = rows["neighborhood"].fillna("").replace("radius", "")
+    titles = name + " against " + rows["against"] + "\n" + held
     misfits = rows["status"].str.endswith("does not fit")
     canvas = _by_eta(
         ax,
@@ -146,11 +149,14 @@ def _by_eta(ax: Ax, rows: pd.DataFrame, y: str) -> Canvas:
             axes.vlines(some["x"], some["low"], some["high"], color=colour, linewidth=0.6)
             fill: Any = {"markerfacecolor": "white" if hollow else colour, "markeredgewidth": 0.6}
             axes.plot(some["x"], some["value"], **style.marker("o", colour) | fill, markersize=size)
-        for is_trusted, some in case.dropna(subset="predicted").groupby("trusted"):
+        # Without a measurement beside it, only its colour can say whose a prediction is.
+        alone = case["group"].map(palette).where(case["value"].isna(), "")
+        for (is_trusted, colour), some in case.dropna(subset="predicted").groupby(
+            ["trusted", alone]
+        ):
             look: Any = style.marker(*(("_", INK) if is_trusted else ("x", GREY)))
-            axes.plot(
-                some["x"], some["predicted"], **look, markersize=1.4 * size, markeredgewidth=0.7
-            )
+            own = look | {"color": colour or look["color"], "markeredgewidth": 0.7}
+            axes.plot(some["x"], some["predicted"], **own, markersize=1.4 * size)
             canvas.entries["predicted" + (", not trusted" if not is_trusted else "")] = look
         axes.set_xticks(range(len(etas)), [f"{eta:g}" for eta in etas])
         axes.xaxis.grid(visible=False)

@@ -65,14 +65,19 @@ def against_eta(tables: Tables, *, ax: Ax = None) -> Figure:
         axes.plot(x, middle, **REFERENCE | {"color": palette[group]})
         axes.fill_between(x, least, most, color=palette[group], alpha=0.12, linewidth=0)
     is_alone = rows.groupby("group")["game"].nunique().max() == 1
-    canvas.notes.append(
-        "Bars are 95% intervals." if is_alone else "The median and range over games."
-    )
+    if "measured" in canvas.entries:
+        canvas.notes.append(f"Dots with {'95% intervals' if is_alone else 'bars'} are measured.")
+    canvas.notes.append(f"{'The rest' if 'measured' in canvas.entries else 'All'} is predicted.")
+    canvas.notes += [] if is_alone else ["Median and range over games."]
+    canvas.notes += ["The axis is doubly logarithmic."] if is_vast else []
     style.log_scale(axes, "x")
     if len(etas := rows["eta"].unique()) == 1:
         axes.set_xlim(etas[0] / 2, etas[0] * 2)
     style.exponent_scale(axes) if is_vast else style.log_scale(axes, "y")
-    return canvas.finish()
+    figure = canvas.finish()
+    if np.diff(spread := np.log(np.sort(etas))).min(initial=np.inf) > np.ptp(spread) / 8:
+        axes.set_xticks(etas, distinctly(etas))
+    return figure
 
 
 @themed

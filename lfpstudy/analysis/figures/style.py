@@ -151,13 +151,14 @@ def tidy_ticks(axis: Axis) -> None:
         return
     axis.set_minor_locator(ticker.NullLocator())  # they crowd the axis, and are slow to draw
     low, high = sorted(axis.get_view_interval())
+    is_modest = 0.005 <= low < high < 1000
     if high < 6 * low:
-        axis.set_major_locator(ticker.MaxNLocator(3 if isinstance(axis, XAxis) else 4))
+        across = 3 if is_modest else 2
+        axis.set_major_locator(ticker.MaxNLocator(across if isinstance(axis, XAxis) else 4))
     elif high < 100 * low:
         axis.set_major_locator(ticker.LogLocator(subs=(1, 3) if high > 12 * low else (1, 2, 5)))
     else:
         axis.set_major_locator(ticker.LogLocator(numticks=7))
-    is_modest = 0.005 <= low < high < 1000
     # Plain text is many times quicker to set than mathematics.
     axis.set_major_formatter(lambda value, _: f"{value:g}" if is_modest else _power(value))
 

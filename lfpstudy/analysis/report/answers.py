@@ -93,8 +93,10 @@ def _onset(tables: Tables) -> Answer:
     known = rows.dropna(subset="onset")
     if not len(known):
         return Answer("From when?", "This study cannot say, since it does not show that rate.")
-    text = f"That rate holds from about step {span(known['onset'].map(rough))}"
-    if known["onset"].map(rough).nunique() > 1:
+    onsets = known["onset"].map(rough)
+    text = f"That rate sets in at about step {number(onsets.min())}"
+    if onsets.nunique() > 1:
+        text = f"That rate sets in between steps {number(onsets.min())} and {number(onsets.max())}"
         latest = known.loc[known["onset"].idxmax()]
         group = f" in “{latest['group']}”" if rows["group"].nunique() > 1 else ""
         text += f", latest at η = {latest['eta']:g}{group}"
@@ -107,7 +109,7 @@ def _time(times: pd.DataFrame) -> Answer:
     rows = headline_case(times)
     delta, size = rows["delta"].iloc[0], Neighborhood.named(rows["neighborhood"].iloc[0])
     near = (
-        "as near as the paper's theorem needs"
+        "as near as Zhao and Zhu's theorem needs"
         if size.kind == "interior"
         else f"within {size.size:g} of it"
     )
@@ -115,20 +117,21 @@ def _time(times: pd.DataFrame) -> Answer:
     parts = []
     if len(measured):
         value = span(measured.map(rough) if len(rows) > 1 else measured)
-        parts.append(f"{value} steps, measured{in_cells(len(measured), len(rows))}")
+        parts.append(f"Measured{in_cells(len(measured), len(rows))}: {value} steps.")
     if len(predicted := others.dropna(subset="predicted_log10")):
         bound = "at least " if predicted["trust"].str.startswith(BOUND).all() else ""
         doubt = "" if (predicted["trust"] == TRUSTED).all() else " roughly"
         where = in_cells(len(predicted), len(rows))
         parts.append(
-            f"{bound}{predicted_span(predicted)} steps,{doubt} predicted and not measured{where}"
+            f"Not measured but{doubt} predicted{where}: {bound}{predicted_span(predicted)} steps."
         )
     if len(unknown := others[others["predicted_log10"].isna()]):
         parts.append(
-            f"at least {number(unknown['low'].min())} steps{in_cells(len(unknown), len(rows))}"
+            f"Known only from below{in_cells(len(unknown), len(rows))}: at least "
+            f"{number(unknown['low'].min())} steps."
         )
     return Answer(
         "What is T(δ)?",
-        f"The time after which {100 * (1 - delta):g}% of trajectories stay near equilibrium for "
-        f"good ({near}), written T({delta:g}), is {'; and '.join(parts)}.",
+        f"T({delta:g}) is the step after which {100 * (1 - delta):g}% of trajectories stay near "
+        f"equilibrium ({near}). {' '.join(parts)}",
     )

@@ -12,11 +12,16 @@ from lfpstudy.analysis.tables import Tables
 # The first three go with the three answers.
 CAPTIONS = {
     "gap": (
-        "The gap",
-        "On these axes a power of t is a straight line. Bold curves pool the games of a group.",
+        "The mean gap",
+        "Solid curves are measured, and dashed ones predicted. A panel holds games drawn "
+        "alike, and gives their rows × columns.",
     ),
-    "slope": ("The slope of those curves", "The dashed line is the slope of that rate."),
-    "against_eta": ("When play stays near the equilibrium", "Only dots are measured."),
+    "slope": ("The slope of those curves", "Inside the grey strip it counts as that rate."),
+    "against_eta": (
+        "When play stays near the equilibrium",
+        "The title names what counts as near. A prediction is not trusted where T is too short for "
+        "the theory behind it.",
+    ),
     "hitting_times": (
         "T(δ) of every game",
         "Coloured marks come from trajectories. Black and grey ones are predictions.",
@@ -63,13 +68,14 @@ def drawn(tables: Tables, name: str) -> dict[str, bytes]:
 
 
 def _headline_pictures(tables: Tables) -> dict[str, bytes]:
-    """Smaller versions of the first two, if those have too many panels to stand by a sentence."""
-    groups = tables.rates["group"].unique()
-    if len(groups) <= _HEADLINE_PANELS and tables.rates["step"].nunique() == 1:
+    """Smaller versions of the first three, if those show more than a sentence speaks of."""
+    groups, rules = (tables.rates[name].nunique() for name in ("group", "step"))
+    if groups <= _HEADLINE_PANELS and rules == 1:
         return {}
     first = tables.select(step=tables.step.label)
     few, pictures = first.select(group=first.rates["group"].unique()[:_HEADLINE_PANELS]), {}
-    for name in ("gap", "slope"):
+    parts = {"gap": few, "slope": few} | ({"against_eta": first} if rules > 1 else {})
+    for name, part in parts.items():
         with suppress(NothingToDrawError):
-            pictures[name] = encoded(getattr(figures, name)(few), "png")
+            pictures[name] = encoded(getattr(figures, name)(part), "png")
     return pictures

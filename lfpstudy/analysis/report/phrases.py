@@ -8,7 +8,7 @@ import pandas as pd
 
 from lfpstudy.analysis.estimators.hitting import censored_quantile, quantile, rounded_up
 from lfpstudy.theory.curve import BOUND, TRUSTED
-from lfpstudy.units import number, power_of_ten, scientific
+from lfpstudy.units import number, power_of_ten, rough_power_of_ten, scientific
 
 
 def written(value: float, digits: str | None = None) -> str:
@@ -61,7 +61,7 @@ def one_prediction(exponent: float, trust: str) -> str:
 
 def predicted_span(rows: pd.DataFrame) -> str:
     ends = rows["predicted_log10"].min(), rows["predicted_log10"].max()
-    return " to ".join(dict.fromkeys(map(power_of_ten, ends)))
+    return " to ".join(dict.fromkeys(map(rough_power_of_ten, ends)))
 
 
 def setting(key: str, value: float) -> str:
