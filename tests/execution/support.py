@@ -1,6 +1,7 @@
 """A small study, and ways to run it and to compare the results."""
 
 import pickle
+import signal
 import subprocess
 import sys
 import time
@@ -103,6 +104,8 @@ class Program:
         with log.open("wb") as file:
             options = {"stdout": file, "stderr": file, "cwd": log.parent, **options}
             command = [sys.executable, *map(str, arguments)]
+            # Tests that run in the background ignore Ctrl-C, and would pass that on.
+            options["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
             self.process = subprocess.Popen(command, start_new_session=True, **options)
 
     @property

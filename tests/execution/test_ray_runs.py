@@ -1,6 +1,7 @@
 """Whole studies on Ray."""
 
 import pytest
+import ray
 
 from lfpstudy import run
 from lfpstudy.execution.writer import Writer
@@ -52,6 +53,8 @@ def test_a_cluster_by_address_and_after_losing_a_node(
         write(writer, task, name, data)
         written.append(data)
         if len(written) == 8:
+            if ray.get_runtime_context().get_node_id() == doomed.node_id:
+                pytest.skip("an old Ray has put the driver on the node that is to be lost")
             cluster.remove_node(doomed, allow_graceful=False)
             cluster.add_node(num_cpus=1, object_store_memory=10**8, wait=False)
 
