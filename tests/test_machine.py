@@ -5,6 +5,9 @@ import fcntl
 import multiprocessing
 import os
 import pickle
+import time
+from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 import numba
 import pytest
@@ -12,7 +15,7 @@ import pytest
 from lfpstudy import machine, run
 from lfpstudy.cli import main
 from lfpstudy.execution import local
-from lfpstudy.lfp.kernel.jit import cached
+from lfpstudy.lfp.kernel.jit import cached, compile_alone
 from tests.execution.support import STUDY, assert_same_data
 
 
@@ -53,6 +56,19 @@ def test_without_a_writable_cache_code_is_compiled_and_that_is_said(monkeypatch,
     monkeypatch.setattr(numba.core.caching.CacheImpl, "_locator_classes", [])
     assert cached(numba.njit)(double)(21) == 42
     assert "Set NUMBA_CACHE_DIR" in caplog.text
+
+
+def test_of_several_workers_one_compiles(tmp_path):
+    calls = []
+
+    def kernel(k):
+        time.sleep(0.1)
+        calls.append(k)
+
+    kernel.stats = SimpleNamespace(cache_path=tmp_path)
+    with ThreadPoolExecutor(3) as threads:
+        list(threads.map(lambda k: compile_alone(kernel, k), range(3)))
+    assert len(calls) == 1
 
 
 @pytest.mark.parametrize("code", [errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP])

@@ -3,6 +3,7 @@
 import numpy as np
 
 from lfpstudy.arrays import Floats, Ints, Words
+from lfpstudy.lfp.kernel.jit import compile_alone
 from lfpstudy.lfp.kernel.loops import Records, run_batch
 from lfpstudy.lfp.kernel.recorder import Target
 from lfpstudy.lfp.kernel.state import aligned, new_players, new_progress
@@ -38,17 +39,19 @@ def simulate(
         j=np.empty((count, plays), np.int64),
     )
     # The copies give the kernel one set of argument types, and so one compilation.
-    run_batch(
-        *new_players(process.A, process.eta),
-        new_progress(process.step.c, process.step.power),
-        float(process.eta),
-        np.array(seeds, np.uint64, order="C"),
+    players = new_players(process.A, process.eta)
+    before = (*players, new_progress(process.step.c, process.step.power), float(process.eta))
+    seeds = np.array(seeds, np.uint64, order="C")
+    after = (
         *(process.first_actions() or (-1, -1)),
         np.array(checkpoints, np.int64),
         _target(x_star, radii[:, 0]),
         _target(y_star, radii[:, 1]),
         out,
     )
+    if not run_batch.signatures:
+        compile_alone(run_batch, *before, seeds[:0], *after)
+    run_batch(*before, seeds, *after)
     return out
 
 

@@ -78,13 +78,3 @@ def _call(builder: Any, name: str, arguments: Any, fastmath: tuple[str, ...] = (
     kind = ir.FunctionType(double, [double] * len(arguments))
     function = builder.module.declare_intrinsic(name, [double], kind)
     return builder.call(function, arguments, fastmath=fastmath)
-
-
-@intrinsic
-def never_inline(typing_context: Any) -> Any:
-    """Keeps the function that calls this out of its own callers, where each copy is compiled."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        builder.function.attributes.add("noinline")
-
-    return types.none(), generate

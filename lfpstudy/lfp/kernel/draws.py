@@ -4,7 +4,7 @@ from numpy import int64, uint64
 
 from lfpstudy.arrays import Floats, Words
 from lfpstudy.lfp.kernel.bits import choose, larger, wide_product
-from lfpstudy.lfp.kernel.jit import inline, reduction, routine, stage
+from lfpstudy.lfp.kernel.jit import inline, reduction, stage
 from lfpstudy.lfp.kernel.random import logistic, take_gumbels, uniform
 from lfpstudy.lfp.kernel.state import Progress
 from lfpstudy.lfp.kernel.vector import exponentiate, largest
@@ -56,7 +56,7 @@ def _gumbel_draw(logits: Floats, now: Progress) -> uint64:
     return best
 
 
-@routine
+@inline
 def build_alias(weights: Floats, total: float, cut: Words, alias: Words, order: Words) -> None:
     """Walker's table: slot i gives i with probability cut[i] / 2⁶⁴, and otherwise alias[i]."""
     size, one = uint64(len(weights)), uint64(1)

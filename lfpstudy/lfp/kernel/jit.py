@@ -7,15 +7,19 @@ floating-point flags, because Numba otherwise lends it those of its first caller
 import hashlib
 import logging
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+from filelock import FileLock
 from numba import njit
 
 from lfpstudy.lfp.kernel.linking import UNCOLLECTED, UNLOADED, UNOPTIMISED
 
 log = logging.getLogger(__name__)
+
+_LONGEST_WAIT = 60  # seconds
 
 
 def cached(jit: Callable[..., Any]) -> Callable[[Any], Any]:
@@ -41,8 +45,6 @@ _INTERNAL = {**_COMMON, "no_cpython_wrapper": True, "forceinline": True, **UNLOA
 inline = njit(fastmath={"contract"}, **_INTERNAL)
 # The same, for a large part of the entry point, which optimises them all together.
 stage = njit(fastmath={"contract"}, **_INTERNAL | UNOPTIMISED)
-# The same, for a loop that is worth a call.
-routine = njit(fastmath={"contract"}, **_INTERNAL | {"forceinline": False})
 # No fusing either: code that resumes after a pause must round as it would have without one.
 strict = njit(fastmath=False, **_INTERNAL)
 # A sum or an extreme over finite numbers, reordered so that it vectorises. Its last bits depend on
@@ -60,3 +62,17 @@ def source_digest() -> str:
     """
     files = sorted(Path(__file__).parent.glob("*.py"))
     return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
+
+
+def compile_alone(function: Any, *arguments: Any) -> None:
+    """Make a first call. Of several processes one compiles, and the others then load its code."""
+    if (folder := function.stats.cache_path) is None:
+        return
+    # The mark is only a hint: where it misleads, each process compiles for itself.
+    mark, lock = Path(folder, f"{source_digest()[:16]}.compiled"), FileLock(Path(folder, "lock"))
+    with suppress(OSError, NotImplementedError):  # the wait is over, or there are no locks
+        if not mark.exists():
+            with lock.acquire(_LONGEST_WAIT):
+                if not mark.exists():
+                    function(*arguments)
+                    mark.touch()

@@ -1,4 +1,4 @@
-"""Halve the wait for the first compilation.
+"""Shorten the wait for the first compilation.
 
 Numba optimises every function and turns it into machine code, and then does both again inside each
 of its callers. Here that is left to the entry point. This reaches into Numba, so it applies only to

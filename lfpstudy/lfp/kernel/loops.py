@@ -1,7 +1,6 @@
 """The kernel's entry point: whole trajectories, with the recorder attached."""
 
-from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,7 +24,7 @@ class Records(NamedTuple):
     j: Ints
 
 
-def _compile(digest: str) -> Callable[..., None]:
+def _compile(digest: str) -> Any:
     @entry
     def run_batch(
         x: Player,

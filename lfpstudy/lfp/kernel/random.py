@@ -8,8 +8,8 @@ import math
 from numpy import int64, uint64
 
 from lfpstudy.arrays import Words
-from lfpstudy.lfp.kernel.bits import bits_float, float_bits, never_inline
-from lfpstudy.lfp.kernel.jit import inline, routine
+from lfpstudy.lfp.kernel.bits import bits_float, float_bits
+from lfpstudy.lfp.kernel.jit import inline
 from lfpstudy.lfp.kernel.state import LANES, WORDS, Progress
 from lfpstudy.lfp.kernel.vector import log
 
@@ -24,7 +24,7 @@ def _step(state: Sfc64) -> tuple[uint64, Sfc64]:
     return word, (b ^ (b >> uint64(11)), c + (c << uint64(3)), rotated + word, counter + uint64(1))
 
 
-@routine
+@inline
 def seed_lanes(now: Progress, seed: Words) -> None:
     state = (seed[0], seed[1], seed[2], uint64(1))
     for _ in range(12):  # as NumPy does
@@ -37,9 +37,8 @@ def seed_lanes(now: Progress, seed: Words) -> None:
     now.cursor = now.gumbel_cursor = now.logistic_cursor = WORDS
 
 
-@routine
+@inline
 def refill(now: Progress) -> None:
-    never_inline()
     for lane in range(LANES):
         state = (now.a[lane], now.b[lane], now.c[lane], now.counter[lane])
         for turn in range(WORDS // LANES):
@@ -85,7 +84,7 @@ def logistic(now: Progress) -> float:
     return now.logistics[uint64(now.logistic_cursor - 1)]
 
 
-@routine
+@inline
 def _refill_gumbels(now: Progress) -> None:
     refill(now)
     for k in range(WORDS):
@@ -95,7 +94,7 @@ def _refill_gumbels(now: Progress) -> None:
     now.cursor, now.gumbel_cursor = WORDS, 0
 
 
-@routine
+@inline
 def _refill_logistics(now: Progress) -> None:
     refill(now)
     for k in range(WORDS):

@@ -11,7 +11,7 @@ from numpy import uint64
 from lfpstudy.arrays import Floats, Words
 from lfpstudy.lfp.kernel.bits import multiply_add, wide_product
 from lfpstudy.lfp.kernel.draws import alias_draw, build_alias, direct_draw
-from lfpstudy.lfp.kernel.jit import inline, routine, stage, strict
+from lfpstudy.lfp.kernel.jit import inline, stage, strict
 from lfpstudy.lfp.kernel.logits import drift_bounds, update_logits
 from lfpstudy.lfp.kernel.random import exponential, next_word, refill, seed_lanes
 from lfpstudy.lfp.kernel.state import ODDS_BLOCK, WORDS, Player, Progress
@@ -194,7 +194,7 @@ def refresh_table(player: Player) -> None:
     build_alias(player.weights, total, player.cut, player.alias, player.order)
 
 
-@routine
+@inline
 def _renormalise(base: Floats, added: Floats, mass: float) -> None:
     shrink = 1.0 / (1.0 + mass)
     for i in range(len(base)):
@@ -203,7 +203,7 @@ def _renormalise(base: Floats, added: Floats, mass: float) -> None:
         added[i] = 0.0
 
 
-@routine
+@inline
 def _fill_odds(now: Progress) -> None:
     t, c, power = float(now.t), now.step_c, now.step_power
     if power == 1.0:
