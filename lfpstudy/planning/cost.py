@@ -51,4 +51,4 @@ def prediction_seconds(game: Game, eta: float, trajectories: float) -> float:
 
 def overhead_seconds(cells: int, trajectories: float) -> tuple[float, float]:
     """For the start-up, and for the report. Neither is shared among cores."""
-    return 2.0, 8 + 4e-3 * cells + 1e-5 * trajectories
+    return 2.0, 5 + 3e-3 * cells + 1e-5 * trajectories
