@@ -24,5 +24,6 @@ def merge(
         show(
             f"The merged study in {out} is partial: it has {standing.done:,} of the "
             f"{standing.total:,} trajectories of the union, at its full horizon. All others are "
-            "kept too. `lfpstudy run` with a study file that asks for the union fills it."
+            "kept too. `lfpstudy run` fills it, given a study file with all their games, values "
+            "of η, rules and neighborhoods. `lfpstudy status` shows the rest."
         )

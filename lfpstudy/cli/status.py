@@ -42,8 +42,8 @@ def _counts(study: "Manifest", inventory: "Inventory", standing: "Standing") -> 
     asked, (done, total, _) = study.request, standing
     count = asked.trajectories and counted(asked.trajectories, "trajectory", "trajectories")
     yield (
-        f"{asked.factors(len(study.wanted_games))} × {count or 'enough trajectories'} of "
-        + (counted(asked.horizon, "step") if asked.horizon else "enough steps")
+        f"{asked.factors(len(study.wanted_games))} × {count or '“auto” trajectories'} of "
+        + (counted(asked.horizon, "step") if asked.horizon else "“auto” steps")
     )
     wanted = {cell.at for cell in study.wanted_cells}
     yield f"Equilibria    {len(wanted & inventory.equilibria.keys()):,} of {len(wanted):,}"

@@ -89,6 +89,8 @@ def is_clutter(name: str) -> bool:
 def open_folder(location: Location | Folder) -> Folder:
     if isinstance(location, Folder):
         return location
+    if not isinstance(location, str | os.PathLike):
+        raise InputError(f"a study's results or folder is needed, not a {type(location).__name__}")
     text = os.fspath(location)
     if match := re.fullmatch(r"s3://([\w.-]+)(/.*)?", text, re.IGNORECASE):
         from lfpstudy.dataset.s3 import S3Folder

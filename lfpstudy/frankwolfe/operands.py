@@ -12,6 +12,7 @@ from lfpstudy.arrays import Floats
 def _real_array(values: Any) -> Floats:
     """Finite real numbers in any shape, without a copy where none is needed."""
     try:
+        _refuse_ragged(values)
         array = np.asarray(values)
         if array.dtype.kind not in "biufO":
             raise TypeError(f"its entries are of type {array.dtype.name}")
@@ -24,6 +25,13 @@ def _real_array(values: Any) -> Floats:
         place = f"entry {[int(i) for i in index]}" if index else "it"
         raise ValueError(f"must be finite, but {place} is {array[index]}")
     return array
+
+
+def _refuse_ragged(rows: Any) -> None:
+    if isinstance(rows, list | tuple) and rows and isinstance(rows[0], list | tuple):
+        for k, row in enumerate(rows):
+            if isinstance(row, list | tuple) and len(row) != len(rows[0]):
+                raise ValueError(f"row {k} has length {len(row)}, and row 0 {len(rows[0])}")
 
 
 def _matrix(values: Any) -> Any:

@@ -50,8 +50,9 @@ def _costs(plan: Plan, cores: int) -> list[str]:
         f"({duration(usual.core_seconds)} on one core), {duration(report)} to report",
         f"Disk          about {units.size(usual.disk_bytes)}, without the report",
     ]
+    longest = duration(start_up + computing(worst) + report)
     at_worst = (
-        f"At worst      {number(worst.steps)} steps, {duration(computing(worst))} and "
+        f"At worst      {number(worst.steps)} steps, {longest} and "
         f"{units.size(worst.disk_bytes)}, if every cell meets the caps"
     )
     return [*lines, at_worst] if asked.is_auto else lines

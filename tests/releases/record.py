@@ -167,27 +167,34 @@ def outputs(release, scratch):
         "gaps": results.gaps(),
         "exits": results.exits(),
         "equilibria": results.equilibria(),
+        "cells": results.cells(),
+        "predictions": results.predictions(),
+        "predict": lfpstudy.predict([[2, -1], [-1, 1]], 1, precision=0.1),
         "mean_gap": analysis.mean_gap(t, gaps),
         "slopes": analysis.slopes(t, gaps),
         "pooled_slopes": analysis.pooled_slopes(t, [gaps, gaps]),
         "hitting_times": analysis.hitting_times([1, 2], 10),
         "stay_probability": analysis.stay_probability([1, 2], 10),
     } | {f"Tables.{name}": frame for name, frame in report.tables.frames().items()}
+    cell = results.cells().iloc[0]
     objects = {
         "report": report,
         "step": report.tables.step,
-        "replay": results.replay(results.games[0], results.equilibria()["eta"][0], 0),
+        "replay": results.replay(cell.game, cell.eta, 0, step=cell.step),
+        "play": lfpstudy.play([[2, -1], [-1, 1]], 1, 10),
         "equilibrium": lfpstudy.equilibrium([[2, -1], [-1, 1]], 1),
         "history": run.history,
         "game": lfpstudy.LogitGame([[2, -1], [-1, 1]], 1),
     }
     solved = json.loads(printed("solve", release / "poker.csv", "--eta", 1, "--json"))
+    predicted = json.loads(printed("predict", release / "poker.csv", "--eta", 1, "--json"))
     return {
         "columns": {name: list(frame) for name, frame in frames.items()},
         "objects": {name: members(each) for name, each in objects.items()},
         "report": files(scratch / "report"),
         "paper": files(scratch / "paper"),
         "solve": dict.fromkeys(solved),
+        "predict": dict.fromkeys(predicted[0]),
     }
 
 
@@ -195,6 +202,9 @@ def contents(dataset):
     """Digests of all that `load` returns, in the columns given."""
     results = lfpstudy.load(dataset)
     frames = {"gaps": results.gaps(), "exits": results.exits(), "equilibria": results.equilibria()}
+    frames |= {"cells": results.cells()}
+    if (dataset / "predictions").exists():
+        frames["predictions"] = results.predictions()[["neighborhood", "delta", "log10_T"]].round(9)
 
     def digest(values):
         plain = [None if each is pd.NA else np.asarray(each).tolist() for each in values]

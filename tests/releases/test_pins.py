@@ -76,8 +76,9 @@ def test_the_dataset_replays_and_resumes(release, inline, tmp_path):
     results = lfpstudy.run(copy / "study.toml", copy / "dataset")
     assert inline.simulated() == []
     assert list(breaks(pinned(release, "contents"), record.contents(copy / "dataset"))) == []
-    for row in results.exits().drop_duplicates(["game", "eta", "trajectory"]).itertuples():
-        assert len(results.replay(row.game, row.eta, row.trajectory).i) == 3001
+    for cell in results.cells().itertuples():
+        for k in range(cell.trajectories):
+            assert len(results.replay(cell.game, cell.eta, k, step=cell.step).i) == cell.horizon + 1
 
 
 @each_release

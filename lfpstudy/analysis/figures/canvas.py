@@ -20,7 +20,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from lfpstudy.analysis.figures import style
+from lfpstudy.analysis.tables import Tables
 from lfpstudy.errors import InputError
+from lfpstudy.lfp.plays import Plays
 
 P = ParamSpec("P")
 Ax = Axes | Sequence[Axes] | np.ndarray | None
@@ -70,6 +72,10 @@ def themed(draw: Callable[P, Figure]) -> Callable[P, Figure]:
 
     @wraps(draw)
     def in_theme(*args: P.args, **options: P.kwargs) -> Figure:
+        if args and not isinstance(args[0], Tables | Plays):
+            raise InputError(
+                f"a figure is drawn from analyse(results) or a path, not a {type(args[0]).__name__}"
+            )
         with _theme() if options.get("ax") is None else nullcontext():
             return draw(*args, **options)
 
@@ -153,8 +159,8 @@ def _given(ax: Ax, count: int) -> list[Axes]:
         raise InputError(f"ax must be Matplotlib axes, or a list or array of them, not {ax!r:.80}")
     if len(panels) < count:
         raise InputError(
-            f"this figure has {count} panels, but ax has {len(panels)}: give {count} axes, or draw "
-            "less with tables.select(...)"
+            f"this figure has {count} panels, but ax has {len(panels)}: give {count} axes. A "
+            "figure of tables has fewer after tables.select(...)"
         )
     return panels[:count]
 

@@ -12,7 +12,7 @@ from lfpstudy.analysis.estimators import hitting, verdict
 from lfpstudy.analysis.estimators.jackknife import LEVEL
 from lfpstudy.analysis.report.phrases import in_cells, listed, setting
 from lfpstudy.analysis.tables import Tables
-from lfpstudy.dataset.decisions import ANSWERED, OPEN
+from lfpstudy.dataset.decisions import ANSWERED, MAX_TRAJECTORIES, OPEN
 from lfpstudy.dataset.snapshot import Snapshot
 from lfpstudy.lfp.step_rule import StepRule
 from lfpstudy.study.cell import CELL
@@ -22,6 +22,7 @@ from lfpstudy.units import counted, number
 
 _FEW_TRAJECTORIES, _FEW_RARE_PLAYS = 100, 100
 _MOST_NEIGHBORHOODS, _MOST_DOUBTS = 4, 5  # that get a caveat each
+_RAISED = ("horizon", "trajectories", "max_horizon", "max_trajectories")
 
 
 class Caveat(NamedTuple):
@@ -43,8 +44,8 @@ def alerts(stored: Snapshot, latest: bool) -> Iterator[str]:
     if not (standing := inventory.standing(study)).complete:
         total = f"{standing.total:,}{' or more' if study.request.is_auto else ''}"
         yield (
-            f"This study is partial: {standing.done:,} of its {total} trajectories are stored, and "
-            "the results below rest on what is stored alone."
+            f"This study is partial: {standing.done:,} of its {total} trajectories are stored in "
+            "full, and the results below rest on what is stored alone. `lfpstudy run` continues it."
         )
     if failed := list(inventory.uncertified(study)):
         yield (
@@ -68,8 +69,31 @@ def caveats(tables: Tables, stored: Snapshot) -> list[Caveat]:
         if cap not in (OPEN, ANSWERED):
             stopped = f"stopped {counted(count, 'cell')} short of what was asked"
             text = f"`{cap} = {getattr(asked, cap):_}` {stopped}."
-            found.append(Caveat(text, setting(cap, 4 * getattr(asked, cap))))
-    return found
+            enough = _for_precision(tables, asked) if cap == MAX_TRAJECTORIES else 0
+            found.append(Caveat(text, setting(cap, max(enough, 1.5 * getattr(asked, cap)))))
+    return _reconciled(found, asked)
+
+
+def _for_precision(tables: Tables, asked: Request) -> float:
+    """The trajectories that the widest interval asks for, with room for its noise."""
+    rows = tables.hitting_times.query("estimate > 0").merge(tables.rates[[*CELL, "trajectories"]])
+    excess = (rows["high"] - rows["low"]) / (2 * asked.precision * rows["estimate"])
+    return 1.3 * np.max((rows["trajectories"] * excess**2).to_numpy(), initial=0)
+
+
+def _reconciled(found: list[Caveat], asked: Request) -> list[Caveat]:
+    """A key that several caveats raise gets one value, and none that the study has already."""
+    lines: dict[str, str] = {}
+    most = {key: getattr(asked, key) or 0 for key in _RAISED}
+    for key, _, value in (caveat.line.partition(" = ") for caveat in found):
+        size = math.inf if value == '"auto"' else float(value) if key in most else 0
+        if size > most.get(key, math.inf):
+            most[key], lines[key] = size, f"{key} = {value}"
+    keys = (caveat.line.partition(" = ")[0] for caveat in found)
+    return [
+        caveat._replace(line=lines.get(key, "")) if key in most else caveat
+        for caveat, key in zip(found, keys, strict=True)
+    ]
 
 
 def _of_slopes(cells: pd.DataFrame, margin: float, asked: Request) -> Iterator[Caveat]:
@@ -152,19 +176,24 @@ def _of_times(every: pd.DataFrame, cells: pd.DataFrame, asked: Request) -> Itera
         )
     if len(short := every.dropna(subset="needed_horizon")):
         needed = short.groupby(CELL)["needed_horizon"].max()
-        steps = number(float(f"{needed.sum() * (asked.trajectories or asked.first_batch):.2g}"))
+        counts = cells.set_index(CELL)["trajectories"].clip(lower=asked.first_batch)
+        steps = number(float(f"{(needed * counts.loc[needed.index]).sum():.2g}"))
         half = hitting.quantile(np.sort(needed), 0.5)
         halfway = (
             f" ({number(half)} for half of them)" if len(needed) > 2 and half < needed.max() else ""
         )
+        if not asked.horizon:
+            line = setting("max_horizon", max(1.26 * needed.max(), 2 * asked.max_horizon))
+        elif needed.max() > 10 * needed.min():  # one horizon for all would be mostly waste
+            line = 'horizon = "auto"'
+        else:
+            line = setting("horizon", needed.max())
         yield Caveat(
             "{} is not measured{}, since the run is too short. That takes trajectories of about "
             "{} steps{}, or {} in all.".format(
                 *subject(short), number(needed.max()), halfway, steps
             ),
-            setting("horizon", needed.max())
-            if asked.horizon
-            else setting("max_horizon", max(1.26 * needed.max(), 2 * asked.max_horizon)),
+            line,
         )
     if len(few := every.dropna(subset="needed_trajectories")):
         key = "trajectories" if asked.trajectories else "max_trajectories"

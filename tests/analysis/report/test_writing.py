@@ -2,6 +2,7 @@ import html
 import runpy
 import shutil
 import sys
+import tomllib
 from pathlib import Path
 
 import matplotlib as mpl
@@ -16,6 +17,7 @@ from lfpstudy.analysis.report import caveats
 from lfpstudy.analysis.report.gallery import CAPTIONS
 from lfpstudy.cli import main
 from lfpstudy.dataset.results import snapshot_of
+from lfpstudy.units import number
 
 NAME = "<b>$x_{</b>"
 FAMILY = {"name": "../up", "family": "uniform", "rows": 4, "columns": 6, "count": 3}
@@ -302,3 +304,24 @@ def test_a_report_in_s3(s3_bucket):
     assert {"index.html", "gap.pdf", "slopes.csv"} < set(
         open_folder(s3_bucket).names("reported/report")
     )
+
+
+def test_advice_gives_a_key_one_value_that_is_enough(inline, tmp_path):
+    study = {"seed": 1, "eta": 1, "games": {"payoff": [[2, -1], [-1, 1]]}, "horizon": "auto"}
+    study |= {"trajectories": 100, "max_horizon": 50}
+    lines = {each.partition(" Set ")[2] for each in cautions(lfpstudy.run(study, tmp_path))}
+    (line,) = [each for each in lines if "max_horizon" in each]
+    again = lfpstudy.run(study | tomllib.loads(line.strip("`.")), tmp_path)
+    assert analyse(again).hitting_times["estimate"].notna().all()
+
+
+def test_the_cost_of_a_longer_run_counts_every_trajectory(inline, tmp_path):
+    study = {"seed": 1, "eta": 1, "games": {"payoff": [[2, -1], [-1, 1]]}, "horizon": 2_000}
+    results = lfpstudy.run(study | {"trajectories": "auto"}, tmp_path)
+    total = analyse(results).hitting_times["needed_horizon"].max() * results.cells().trajectories[0]
+    assert f"or {number(float(f'{total:.2g}'))} in all" in " ".join(cautions(results))
+
+
+def test_results_in_place_of_tables_are_refused(stored):
+    with pytest.raises(lfpstudy.InputError, match=r"analyse\(results\)"):
+        figures.slope(lfpstudy.load(stored))
