@@ -10,7 +10,7 @@ study: .venv/.base
 	$(BIN)/lfpstudy run "$(STUDY)" --out "$(OUT)"
 
 test: .venv/.test
-	$(BIN)/python -m pytest -q -n 2 --dist worksteal
+	$(BIN)/python -m pytest -q -n 3 --dist worksteal
 
 lint: .venv/.test
 	$(BIN)/ruff check .

@@ -81,14 +81,14 @@ def test_the_dataset_replays_and_resumes(release, inline, tmp_path):
             assert len(results.replay(cell.game, cell.eta, k, step=cell.step).i) == cell.horizon + 1
 
 
-@each_release
 @pytest.mark.parametrize("name", record.PATHS)
-def test_paths(release, name, inline, tmp_path):
-    pins = pinned(release, "paths")
-    expected = pins["paths"][name]
-    if pins["machine"] != record.machine():  # the plays are the same, but not the last bits
-        del expected["fingerprints"]
-    assert list(breaks(expected, record.path(record.PATHS[name], tmp_path))) == []
+def test_paths(name, inline, tmp_path):
+    found = record.path(record.PATHS[name], tmp_path)
+    for pins in (pinned(release, "paths") for release in RELEASES):
+        expected = pins["paths"][name]
+        if pins["machine"] != record.machine():  # the plays are the same, but not the last bits
+            del expected["fingerprints"]
+        assert list(breaks(expected, found)) == []
 
 
 def test_one_changed_bit_in_the_sampler_breaks_the_pins(tmp_path):

@@ -11,6 +11,7 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from functools import wraps
+from os import PathLike
 from typing import Any, ParamSpec
 
 import matplotlib as mpl
@@ -20,9 +21,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from lfpstudy.analysis.figures import style
-from lfpstudy.analysis.tables import Tables
 from lfpstudy.errors import InputError
-from lfpstudy.lfp.plays import Plays
 
 P = ParamSpec("P")
 Ax = Axes | Sequence[Axes] | np.ndarray | None
@@ -72,10 +71,8 @@ def themed(draw: Callable[P, Figure]) -> Callable[P, Figure]:
 
     @wraps(draw)
     def in_theme(*args: P.args, **options: P.kwargs) -> Figure:
-        if args and not isinstance(args[0], Tables | Plays):
-            raise InputError(
-                f"a figure is drawn from analyse(results) or a path, not a {type(args[0]).__name__}"
-            )
+        if args and (isinstance(args[0], str | PathLike) or hasattr(args[0], "replay")):
+            raise InputError("a figure is drawn from analyse(results), not from the results")
         with _theme() if options.get("ax") is None else nullcontext():
             return draw(*args, **options)
 
