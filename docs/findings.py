@@ -14,7 +14,9 @@ import pandas as pd
 from scipy import stats
 
 from lfpstudy.analysis import Tables, analyse, figures
+from lfpstudy.analysis.estimators.ratios import over_games
 from lfpstudy.analysis.report.phrases import with_interval
+from lfpstudy.theory.curve import TRUSTED
 from lfpstudy.units import number, rough_power_of_ten
 
 HERE = Path(__file__).parent
@@ -28,10 +30,7 @@ def times(tables: Tables, neighborhood: str = THEOREM) -> pd.DataFrame:
 
 
 def mean_ratio(ratios: pd.Series) -> str:
-    """The geometric mean over games, with its 95% interval."""
-    logs = np.log(ratios.to_numpy())
-    limits = stats.t.interval(0.95, len(logs) - 1, logs.mean(), stats.sem(logs))
-    return with_interval(np.exp(logs.mean()), np.exp(limits[0]), np.exp(limits[1]), ".3f")
+    return with_interval(*over_games(ratios.to_numpy()), ".3f")
 
 
 def estimate(row: pd.Series, column: str) -> str:
@@ -50,7 +49,7 @@ def against_eta(sweep: Tables, theorem: Tables) -> Iterator[Row]:
         yield {
             "η": f"{eta:g}",
             "Predicted, 50 games": with_range(games["predicted_log10"]),
-            "Trusted": str((games["trust"] == "trusted").sum()),
+            "Trusted": str((games["trust"] == TRUSTED).sum()),
             "Measured": f"{with_range(np.log10(known['estimate']))}, {len(known)} games"
             if len(known)
             else "",

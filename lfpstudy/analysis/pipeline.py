@@ -126,7 +126,8 @@ def _batches(sizes: dict[Cell, int]) -> Iterator[list[Cell]]:
         if len(batch) >= _BATCH_CELLS or numbers >= _BATCH_NUMBERS:
             yield batch
             batch, numbers = [], 0
-    yield from filter(None, [batch])
+    if batch:
+        yield batch
 
 
 @_on_one_thread()

@@ -53,15 +53,15 @@ def ray_session(address: str | None, cpus: int | None) -> Iterator[bool]:
 
 def _connect(address: str) -> None:
     """Ray Client's server fails to start a session now and then, so that is tried again."""
-    for attempt in range(1, 1 + (_CLIENT_ATTEMPTS if address.startswith("ray://") else 1)):
+    attempts = _CLIENT_ATTEMPTS if address.startswith("ray://") else 1
+    for attempt in range(1, attempts + 1):
         try:
             _check_reachable(address)
             # By default Ray Client gives a broken connection up after 30 s.
             with patch.dict(os.environ, {_GRACE: os.environ.get(_GRACE, "300")}):
                 return _init(address=address)
         except LfpStudyError as error:
-            is_last = attempt == _CLIENT_ATTEMPTS or not address.startswith("ray://")
-            if is_last or isinstance(error, InputError):
+            if attempt == attempts or isinstance(error, InputError):
                 raise
             log.warning("%s. Trying again.", str(error).splitlines()[0][:200].rstrip("."))
             ray.shutdown()

@@ -50,5 +50,5 @@ def prediction_seconds(game: Game, eta: float, trajectories: float) -> float:
 
 
 def overhead_seconds(cells: int, trajectories: float) -> tuple[float, float]:
-    """For the start-up, and for the report. Neither is shared among cores."""
+    """For the start-up, and for the report. More cores hardly shorten either."""
     return 2.0, 5 + 3e-3 * cells + 1e-5 * trajectories

@@ -26,7 +26,6 @@ _SETTLED, _FINE, _FADED = math.log10(200), math.log10(100), math.log10(20)
 _FEWEST_PATHS = 8  # that must pass a quantile for it to be read off them
 
 
-@lru_cache(1024)
 def _logit(delta: float) -> float:
     return np.log(delta) - np.log1p(-delta)
 
